@@ -1,0 +1,1 @@
+"""Statistics on arrays, vectorised over items. Nothing here knows pandas."""
