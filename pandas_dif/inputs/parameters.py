@@ -1,0 +1,196 @@
+"""A frame of known item parameters in, checked arrays out."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Hashable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from pandas_dif._arrays import Bools, Floats
+from pandas_dif._errors import DIFError, check_number, listing, shown
+from pandas_dif.irt.response import Items
+
+# Names that other programs use. Ignoring one would silently fit a simpler model.
+_OTHER_NAMES = {
+    "a": r"a[._ ]?(1|par\w*|reference)?|alpha|slopes?|dscrmn|discr\w*",
+    "c": r"c[._ ]?(1|par\w*)?|g|gussng|guess\w*|lower\w*",
+}
+_LAYOUT = (
+    "It takes one row an item: the id in a column 'item' or in the index, the slope "
+    "'a', the difficulty 'b' or the thresholds 'b1', 'b2', ..., and optionally 'c'."
+)
+
+
+@dataclass(frozen=True)
+class Pool:
+    """Items with their ids."""
+
+    ids: pd.Index
+    items: Items
+    #: Ids whose parameters are all missing. They are not among ``ids``.
+    blank: pd.Index
+
+
+def read_parameters(
+    frame: pd.DataFrame, scaling: float, argument: str = "parameters"
+) -> Pool:
+    """Check a frame of parameters, and multiply its slopes by ``scaling``."""
+    check_number("scaling", scaling, above=0)
+    ids = item_ids(frame, argument)
+    _refuse_other_names(frame, argument)
+    b = _thresholds(frame, argument)
+    a = numbers(frame, "a", argument) if "a" in frame else np.ones(len(ids))
+    c = numbers(frame, "c", argument) if "c" in frame else np.zeros(len(ids))
+    c = np.where(np.isnan(c), 0.0, c)
+    scores = _numbered(frame, "score", 0, argument)
+    kept = ~np.isnan(b).all(axis=1)
+    if not kept.any():
+        raise DIFError(f"{argument} has no item with a difficulty. {_LAYOUT}")
+    for wrong, problem in _faults(a, b, c, scores):
+        if (wrong & kept).any():
+            raise DIFError(
+                f"In {argument}, {problem}. See item {listing(ids[wrong & kept])}."
+            )
+    if scores is not None:
+        scores = _padded(scores, b.shape[1] + 1)[kept]
+    items = Items.of(a[kept] * scaling, b[kept], c[kept], scores)
+    return Pool(ids[kept], items, ids[~kept])
+
+
+def item_ids(frame: pd.DataFrame, argument: str) -> pd.Index:
+    """The id of each row: the column ``item``, or else the index."""
+    if not isinstance(frame, pd.DataFrame):
+        raise DIFError(
+            f"{argument} must be a DataFrame, not {type(frame).__name__}. {_LAYOUT}"
+        )
+    if frame.columns.has_duplicates:
+        twice = frame.columns[frame.columns.duplicated()].unique()
+        raise DIFError(f"{argument} repeats the column {listing(twice)}. Keep one.")
+    if "item" in frame:
+        ids = pd.Index(frame["item"])
+    elif "item" in frame.index.names:
+        ids = frame.index.get_level_values("item")
+    else:
+        ids = frame.index.to_flat_index()
+    if isinstance(ids, pd.CategoricalIndex):
+        ids = pd.Index(np.asarray(ids))
+    if ids.hasnans:
+        raise DIFError(f"{argument} has a row with no item id. Name it or drop it.")
+    if ids.has_duplicates:
+        raise DIFError(
+            f"{argument} has several rows for item "
+            f"{listing(ids[ids.duplicated()].unique())}. Keep one row an item."
+        )
+    return ids.set_names([None])
+
+
+def numbers(frame: pd.DataFrame, column: Hashable, argument: str) -> Floats:
+    """A column as floats, NaN where it is missing."""
+    given = frame[column]
+    if not pd.api.types.is_numeric_dtype(given):
+        given = given.astype(object)
+    values = pd.to_numeric(given, errors="coerce").to_numpy(float, na_value=np.nan)
+    wrong = np.isnan(values) & given.notna().to_numpy()
+    if wrong.any():
+        raise DIFError(
+            f"Column {shown(column)} of {argument} must hold numbers, but has "
+            f"{listing(dict.fromkeys(map(str, given[wrong])))}. Correct or blank them."
+        )
+    return values
+
+
+def _refuse_other_names(frame: pd.DataFrame, argument: str) -> None:
+    for name, pattern in _OTHER_NAMES.items():
+        like = [x for x in frame if re.fullmatch(pattern, str(x).strip().casefold())]
+        if like and name not in frame:
+            raise DIFError(
+                f"{argument} has a column {shown(like[0])} but no {name!r}. Rename it "
+                f"to {name!r} if it is that parameter, or else drop it. {_LAYOUT}"
+            )
+    if "u" in frame and (numbers(frame, "u", argument) < 1).any():
+        raise DIFError(
+            f"Column 'u' of {argument} looks like an upper asymptote, and the 4PL is "
+            "not supported. Drop the column if it is something else."
+        )
+
+
+def _thresholds(frame: pd.DataFrame, argument: str) -> Floats:
+    """Read ``b``, or ``b1``, ``b2``, ..., or in a mixed test either for each item."""
+    several = _numbered(frame, "b", 1, argument)
+    if "b" not in frame:
+        if several is None:
+            raise DIFError(
+                f"{argument} has no column 'b' or 'b1', only {listing(frame)}. "
+                f"{_LAYOUT} An intercept d converts as b = -d / a."
+            )
+        return several
+    single = numbers(frame, "b", argument)
+    if several is None:
+        return single[:, None]
+    both = ~np.isnan(single) & ~np.isnan(several[:, 0]) & (single != several[:, 0])
+    if both.any():
+        raise DIFError(
+            f"In {argument}, item {listing(item_ids(frame, argument)[both])} has both "
+            "'b' and 'b1'. Give 'b' for a binary item, thresholds for a graded one."
+        )
+    several[:, 0] = np.fmax(single, several[:, 0])
+    return several
+
+
+def _numbered(
+    frame: pd.DataFrame, stem: str, first: int, argument: str
+) -> Floats | None:
+    """Columns such as ``b1``, ``b2``, ... side by side; None if there are none."""
+    found = [x for x in frame if re.fullmatch(rf"{stem}\d+", str(x))]
+    wanted = [f"{stem}{first + k}" for k in range(len(found))]
+    if set(found) != set(wanted):
+        raise DIFError(
+            f"{argument} has the columns {listing(found)}. "
+            f"Number them without gaps: {listing(wanted)}."
+        )
+    if not found:
+        return None
+    return np.column_stack([numbers(frame, name, argument) for name in wanted])
+
+
+def _padded(values: Floats, width: int) -> Floats:
+    extra = max(width - values.shape[1], 0)
+    return np.pad(values, ((0, 0), (0, extra)), constant_values=np.nan)[:, :width]
+
+
+def _faults(
+    a: Floats, b: Floats, c: Floats, scores: Floats | None
+) -> list[tuple[Bools, str]]:
+    """Each rule that parameters must keep, with the items that break it."""
+    present = ~np.isnan(b)
+    n_cuts = present.sum(axis=1)
+    with np.errstate(invalid="ignore"):
+        faults = [
+            (~np.isfinite(a) | (a == 0), "'a' must be a finite number other than 0"),
+            (np.isinf(b).any(axis=1), "difficulties and thresholds must be finite"),
+            (
+                (present[:, 1:] > present[:, :-1]).any(axis=1),
+                "only an item's last thresholds may be missing",
+            ),
+            (
+                (a[:, None] * np.diff(b) <= 0).any(axis=1),
+                "thresholds must ascend (descend, if 'a' is negative), as they do in "
+                "the graded model; partial-credit steps are not supported",
+            ),
+            ((c < 0) | (c >= 1), "'c' must be at least 0 and below 1"),
+            ((c > 0) & (n_cuts > 1), "a graded item's 'c' must be 0 or missing"),
+        ]
+        if scores is not None:
+            full = _padded(scores, max(scores.shape[1], b.shape[1] + 1))
+            needed = np.arange(full.shape[1]) <= n_cuts[:, None]
+            faults.append(
+                (
+                    ((np.isfinite(full) != needed).any(axis=1))
+                    | (np.diff(full) <= 0).any(axis=1),
+                    "'score0', 'score1', ... must ascend, one for each category",
+                )
+            )
+    return faults
