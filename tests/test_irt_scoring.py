@@ -133,9 +133,10 @@ def test_a_posterior_far_from_its_prior_is_not_cut_off():
 @given(st.integers(0, 10_000))
 def test_ml_finds_the_highest_of_the_3pl_peaks(seed):
     rng = np.random.default_rng(seed)
-    # Hard items right after easy ones wrong: either luck or ability.
-    b = np.linspace(-3, 3, 8) + rng.uniform(-0.4, 0.4, 8)
-    items = Items.of(rng.uniform(2, 4, 8), b, 0.25)
+    # Steep hard items right and flat easy ones wrong: either luck or ability.
+    a = np.append(rng.uniform(0.4, 1, 3), rng.uniform(2.5, 4, 5))
+    b = np.append(rng.uniform(-2, 0, 3), rng.uniform(1, 2, 5))
+    items = Items.of(a, b, 0.25)
     codes = (np.arange(256)[:, None] >> np.arange(8) & 1).astype(np.uint8)
 
     def height(theta):

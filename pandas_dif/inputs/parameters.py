@@ -84,7 +84,7 @@ def item_ids(frame: pd.DataFrame, argument: str) -> pd.Index:
             f"{argument} has several rows for item "
             f"{listing(ids[ids.duplicated()].unique())}. Keep one row an item."
         )
-    return ids.set_names([None])
+    return pd.Index(ids.array, tupleize_cols=False)
 
 
 def numbers(frame: pd.DataFrame, column: Hashable, argument: str) -> Floats:
