@@ -54,6 +54,7 @@ def read_parameters(
             raise DIFError(
                 f"In {argument}, {problem}. See item {listing(ids[wrong & kept])}."
             )
+    b = b[:, ~np.isnan(b).all(axis=0)]
     if scores is not None:
         scores = _padded(scores, b.shape[1] + 1)[kept]
     items = Items.of(a[kept] * scaling, b[kept], c[kept], scores)
@@ -69,6 +70,7 @@ def item_ids(frame: pd.DataFrame, argument: str) -> pd.Index:
     if frame.columns.has_duplicates:
         twice = frame.columns[frame.columns.duplicated()].unique()
         raise DIFError(f"{argument} repeats the column {listing(twice)}. Keep one.")
+    ids: pd.Index
     if "item" in frame:
         ids = pd.Index(frame["item"])
     elif "item" in frame.index.names:
@@ -84,7 +86,7 @@ def item_ids(frame: pd.DataFrame, argument: str) -> pd.Index:
             f"{argument} has several rows for item "
             f"{listing(ids[ids.duplicated()].unique())}. Keep one row an item."
         )
-    return pd.Index(ids.array, tupleize_cols=False)
+    return ids
 
 
 def numbers(frame: pd.DataFrame, column: Hashable, argument: str) -> Floats:

@@ -1,5 +1,7 @@
 """Seeded simulations of tests with known DIF."""
 
 from pandas_dif.simulate.fixed import fixed_form
+from pandas_dif.simulate.testlets import adaptive_testlets
+from pandas_dif.simulate.truth import true_dif
 
-__all__ = ["fixed_form"]
+__all__ = ["adaptive_testlets", "fixed_form", "true_dif"]

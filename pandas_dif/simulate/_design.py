@@ -34,6 +34,14 @@ class Bank:
         names = (field.name for field in fields(Items))
         return Items(*(np.concatenate([getattr(x, n) for x in pair]) for n in names))
 
+    def require_binary(self, call: str) -> None:
+        graded = self.ids[self.reference.n_categories > 2]
+        if len(graded):
+            raise DIFError(
+                f"{call} takes binary items, but item {listing(graded)} in parameters "
+                "has several thresholds. Drop it."
+            )
+
 
 @dataclass(frozen=True)
 class People:

@@ -1,0 +1,107 @@
+"""The normal-normal model of MH D-DIF: priors, posteriors and class probabilities."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from pandas_dif._arrays import Floats, ratio
+from pandas_dif.stats.tails import normal_quantile
+
+DELTA = 2.35
+B_SIZE, C_SIZE = 1.0, 1.5
+
+
+@dataclass(frozen=True)
+class Normal:
+    """A normal distribution for each item. A variance of 0 is a point."""
+
+    mean: Floats
+    variance: Floats
+
+
+def moments_prior(d: Floats, se: Floats) -> tuple[float, float]:
+    """The mean of D, and what is left of its variance after sampling error."""
+    return float(d.mean()), max(float(d.var(ddof=1) - np.mean(se**2)), 0.0)
+
+
+def reml_prior(d: Floats, se: Floats) -> tuple[float, float]:
+    """The mean and variance that maximise the restricted likelihood."""
+    from scipy.optimize import brentq
+
+    def fit(variance: ArrayLike) -> tuple[Floats, Floats, Floats]:
+        """The mean, twice the log likelihood, and the derivative of that."""
+        w = 1 / (np.asarray(variance)[..., None] + se**2)
+        total = w.sum(axis=-1)
+        mean = w @ d / total
+        squares = w * (d - mean[..., None]) ** 2
+        height = (np.log(w) - squares).sum(axis=-1) - np.log(total)
+        return mean, height, (w * (squares + w / total[..., None])).sum(axis=-1) - total
+
+    # Unequal errors can give several peaks, so bracket each on a wide grid.
+    top = 4 * (np.ptp(d) ** 2 + se.max() ** 2)
+    grid = np.append(0.0, np.geomspace(se.min() ** 2 / 100, top, 60))
+    rising = fit(grid)[2] > 0
+    peaks = [0.0] + [
+        brentq(lambda variance: fit(variance)[2], grid[i], grid[i + 1], xtol=1e-14)
+        for i in np.flatnonzero(rising[:-1] & ~rising[1:])
+    ]
+    mean, height, _ = fit(peaks)
+    return float(mean[height.argmax()]), float(peaks[height.argmax()])
+
+
+def one_step(focal_excess: Floats, rasch_std_error: Floats) -> Floats:
+    """D-DIF after one Newton step from 0, which is finite when the MH value is not.
+
+    With ``rasch_std_error`` as its error, its normal likelihood has the slope of the
+    conditional likelihood at no DIF, and nearly its curvature.
+    """
+    return focal_excess * rasch_std_error**2 / DELTA
+
+
+def posterior(d: Floats, se: Floats, prior: Normal) -> Normal:
+    """Shrink each D towards its prior. An infinite ``se`` returns the prior."""
+    weight = prior.variance / (prior.variance + se**2)
+    pull = weight * np.where(np.isinf(se), 0.0, d - prior.mean)
+    with np.errstate(invalid="ignore"):
+        variance = np.where(np.isinf(se), prior.variance, weight * se**2)
+    return Normal(prior.mean + pull, variance)
+
+
+def class_probabilities(
+    value: Normal, b_cut: ArrayLike = B_SIZE, c_cut: ArrayLike = C_SIZE
+) -> Floats:
+    """The areas of C-, B-, A, B+ and C+, on the first axis."""
+    sd = np.sqrt(value.variance)
+
+    def beyond(size: Floats, cut: ArrayLike) -> Floats:
+        point = np.where(size >= np.asarray(cut), 1.0, 0.0)
+        return np.where(sd == 0, point, special.ndtr(ratio(size - cut, sd)))
+
+    # Each side is read from its own tail, so that small areas keep their digits.
+    c_minus, minus = beyond(-value.mean, c_cut), beyond(-value.mean, b_cut)
+    c_plus, plus = beyond(value.mean, c_cut), beyond(value.mean, b_cut)
+    a = np.maximum(1 - minus - plus, 0)
+    return np.stack([c_minus, minus - c_minus, a, plus - c_plus, c_plus])
+
+
+def ets_cuts(
+    se: Floats, alpha: float, *, correction: bool = False
+) -> tuple[Floats, Floats, Floats]:
+    """The sizes from which an observed D is significant, is B or C, and is C."""
+    significant = normal_quantile(1 - alpha / 2) * se
+    if correction:  # half an answer, on the scale of D
+        significant = significant + one_step(np.full_like(se, 0.5), se)
+    above_b = B_SIZE + normal_quantile(1 - alpha) * se
+    b_cut = np.maximum(significant, B_SIZE)
+    return significant, b_cut, np.maximum(b_cut, np.maximum(above_b, C_SIZE))
+
+
+def predictive(value: Normal, future_se: Floats, alpha: float) -> Floats:
+    """The chance of each ETS class in a new sample, on the first axis."""
+    _, b_cut, c_cut = ets_cuts(future_se, alpha)
+    future = Normal(value.mean, value.variance + future_se**2)
+    return class_probabilities(future, b_cut, c_cut)
