@@ -1,24 +1,23 @@
 """Plan a Mantel-Haenszel study: standard error, power and sample size.
 
 All three rest on equation 8 of Zwick (1994, ETS RR-94-44): the variance of the log odds
-ratio is ``1 / sum(n_R * n_F / (n_R + n_F) * p * (1 - p))`` over the strata. It is derived
-for a Rasch item without DIF, and is an approximation for any other.
+ratio is ``1 / sum(n_R * n_F / (n_R + n_F) * p * (1 - p))`` over the strata. It is
+derived for a Rasch item without DIF, and is an approximation for any other.
 """
 
 from __future__ import annotations
 
 import bisect
 import math
-from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import special
 
-from pandas_dif._arrays import Floats, ratio
+from pandas_dif._arrays import Floats
 from pandas_dif._errors import DIFError, check_choice, check_number, listing, shown
-from pandas_dif.stats.empirical_bayes import B_SIZE, C_SIZE, DELTA, ets_cuts
+from pandas_dif.stats.empirical_bayes import B_SIZE, C_SIZE
+from pandas_dif.stats.power import Strata
 
 __all__ = ["power", "sample_size", "std_error"]
 
@@ -94,7 +93,8 @@ def power(
     Parameters
     ----------
     d_dif : number or array
-        The item's true D-DIF. Its sign does not matter.
+        The item's true D-DIF, negative against the focal group. The sign matters: an
+        easy item shows DIF against the focal group more readily than DIF for it.
     n_reference, n_focal : number or array
         People of each group who answer the item. Arrays broadcast.
     flag : {"significant", "B", "C"}, default "significant"
@@ -104,7 +104,7 @@ def power(
     correction : bool, default True
         Whether the test uses the continuity correction, as ``mantel_haenszel`` does.
     p_correct, correlation, reference_shares, focal_shares
-        The item and the strata, as in :func:`std_error`. The defaults are the best case.
+        The item without its DIF, and the strata, as in :func:`std_error`.
 
     Returns
     -------
@@ -114,17 +114,17 @@ def power(
     Examples
     --------
     >>> from pandas_dif import planning
-    >>> round(planning.power(1.5, 900, 100), 2)
-    0.83
-    >>> round(planning.power(1.5, 900, 100, flag="C"), 2)
-    0.26
+    >>> round(planning.power(-1.5, 900, 100), 2)
+    0.82
+    >>> round(planning.power(-1.5, 900, 100, flag="C"), 2)
+    0.25
     """
     _check_test(flag, alpha, correction)
     strata = _read_strata(p_correct, correlation, reference_shares, focal_shares)
-    se = strata.std_error(*_read_sizes(n_reference, n_focal))
+    sizes = _read_sizes(n_reference, n_focal)
     size = _read("d_dif", d_dif, "finite numbers", -np.inf)
-    _check_shapes("d_dif and the sample sizes", size, se)
-    return _plain(_power(size, se, flag, alpha, correction))
+    _check_shapes("d_dif and the sample sizes", size, *sizes)
+    return _plain(strata.power(size, *sizes, flag, alpha, correction))
 
 
 def sample_size(
@@ -146,7 +146,7 @@ def sample_size(
     Parameters
     ----------
     d_dif : float
-        The true D-DIF to detect. Its sign does not matter.
+        The true D-DIF to detect, negative against the focal group.
     power : float, default 0.8
         The chance of a flag to reach.
     reference_per_focal : float, optional
@@ -156,7 +156,7 @@ def sample_size(
     flag, alpha, correction
         The decision, as in :func:`power`.
     p_correct, correlation, reference_shares, focal_shares
-        The item and the strata, as in :func:`std_error`. The defaults are the best case.
+        The item without its DIF, and the strata, as in :func:`std_error`.
 
     Returns
     -------
@@ -167,10 +167,10 @@ def sample_size(
     Examples
     --------
     >>> from pandas_dif import planning
-    >>> tuple(planning.sample_size(1.5))
-    (167, 167)
-    >>> planning.sample_size(1.5, n_reference=5000, p_correct=0.8).n_focal
-    131
+    >>> tuple(planning.sample_size(-1.5))
+    (173, 173)
+    >>> planning.sample_size(-1.5, n_reference=5000, p_correct=0.8).n_focal
+    105
     """
     _check_test(flag, alpha, correction)
     check_number("d_dif", d_dif)
@@ -193,8 +193,8 @@ def sample_size(
         return SampleSize(int(n_reference or matching), n_focal)
 
     def reached(n_focal: int) -> float:
-        se = strata.std_error(*np.array(sizes(n_focal), float))
-        return float(_power(np.asarray(d_dif), se, flag, alpha, correction))
+        size, reference, focal = np.array([d_dif, *sizes(n_focal)], float)
+        return float(strata.power(size, reference, focal, flag, alpha, correction))
 
     if (most := reached(_MOST_PEOPLE)) < power:
         raise DIFError(
@@ -202,28 +202,6 @@ def sample_size(
             "Raise n_reference or d_dif, or lower power."
         )
     return sizes(bisect.bisect_left(range(_MOST_PEOPLE), power, lo=1, key=reached))
-
-
-@dataclass(frozen=True)
-class _Strata:
-    """Each stratum's item variance, and its share of each group."""
-
-    variance: Floats
-    reference: Floats
-    focal: Floats
-
-    def std_error(self, n_reference: Floats, n_focal: Floats) -> Floats:
-        reference = n_reference[..., None] * self.reference
-        focal = n_focal[..., None] * self.focal
-        pairs = ratio(reference * focal, reference + focal, empty=0.0)
-        return ratio(DELTA, np.sqrt(pairs @ self.variance), empty=np.inf)
-
-
-def _power(d: Floats, se: Floats, flag: str, alpha: float, correction: bool) -> Floats:
-    finite = np.where(np.isinf(se), 1.0, se)
-    cut = ets_cuts(finite, alpha, correction=correction)[list(_FLAGS).index(flag)]
-    either = special.ndtr((d - cut) / finite) + special.ndtr((-d - cut) / finite)
-    return np.where(np.isinf(se), 0.0, either)
 
 
 def _check_test(flag: str, alpha: float, correction: bool) -> None:
@@ -267,7 +245,7 @@ def _read_strata(
     correlation: float,
     reference_shares: ArrayLike | None,
     focal_shares: ArrayLike | None,
-) -> _Strata:
+) -> Strata:
     p = _read("p_correct", p_correct, "proportions from 0 to 1", 0, 1)
     check_number("correlation", correlation, above=-1, below=1)
     if correlation and p.size > 1:
@@ -289,8 +267,10 @@ def _read_strata(
         )
     if not all(x.any() for x in shares):
         raise DIFError("reference_shares and focal_shares need a stratum above 0.")
-    variance = np.full(shape, p * (1 - p) * (1 - correlation**2)).ravel()
-    return _Strata(variance, *(np.ravel(x / x.sum()) for x in (shares[0], shares[-1])))
+    reference, focal = (
+        np.ravel(x / x.sum()) * (1 - correlation**2) for x in (shares[0], shares[-1])
+    )
+    return Strata(np.full(shape, p).ravel(), reference, focal)
 
 
 def _plain(values: Floats) -> Any:

@@ -46,7 +46,7 @@ def reml_prior(d: Floats, se: Floats) -> tuple[float, float]:
     grid = np.append(0.0, np.geomspace(se.min() ** 2 / 100, top, 60))
     rising = fit(grid)[2] > 0
     peaks = [0.0] + [
-        brentq(lambda variance: fit(variance)[2], grid[i], grid[i + 1], xtol=1e-14)
+        brentq(lambda x: float(fit(x)[2]), grid[i], grid[i + 1], xtol=1e-14)
         for i in np.flatnonzero(rising[:-1] & ~rising[1:])
     ]
     mean, height, _ = fit(peaks)
@@ -72,13 +72,13 @@ def posterior(d: Floats, se: Floats, prior: Normal) -> Normal:
 
 
 def class_probabilities(
-    value: Normal, b_cut: ArrayLike = B_SIZE, c_cut: ArrayLike = C_SIZE
+    value: Normal, b_cut: Floats | float = B_SIZE, c_cut: Floats | float = C_SIZE
 ) -> Floats:
     """The areas of C-, B-, A, B+ and C+, on the first axis."""
     sd = np.sqrt(value.variance)
 
-    def beyond(size: Floats, cut: ArrayLike) -> Floats:
-        point = np.where(size >= np.asarray(cut), 1.0, 0.0)
+    def beyond(size: Floats, cut: Floats | float) -> Floats:
+        point = np.where(size >= cut, 1.0, 0.0)
         return np.where(sd == 0, point, special.ndtr(ratio(size - cut, sd)))
 
     # Each side is read from its own tail, so that small areas keep their digits.
@@ -88,20 +88,14 @@ def class_probabilities(
     return np.stack([c_minus, minus - c_minus, a, plus - c_plus, c_plus])
 
 
-def ets_cuts(
-    se: Floats, alpha: float, *, correction: bool = False
-) -> tuple[Floats, Floats, Floats]:
-    """The sizes from which an observed D is significant, is B or C, and is C."""
-    significant = normal_quantile(1 - alpha / 2) * se
-    if correction:  # half an answer, on the scale of D
-        significant = significant + one_step(np.full_like(se, 0.5), se)
-    above_b = B_SIZE + normal_quantile(1 - alpha) * se
-    b_cut = np.maximum(significant, B_SIZE)
-    return significant, b_cut, np.maximum(b_cut, np.maximum(above_b, C_SIZE))
+def class_c_size(se: Floats, alpha: float) -> Floats:
+    """The size from which a significant D is a C: at least 1.5, surely over 1."""
+    return np.maximum(B_SIZE + normal_quantile(1 - alpha) * se, C_SIZE)
 
 
 def predictive(value: Normal, future_se: Floats, alpha: float) -> Floats:
     """The chance of each ETS class in a new sample, on the first axis."""
-    _, b_cut, c_cut = ets_cuts(future_se, alpha)
+    b_cut = np.maximum(normal_quantile(1 - alpha / 2) * future_se, B_SIZE)
+    c_cut = np.maximum(class_c_size(future_se, alpha), b_cut)
     future = Normal(value.mean, value.variance + future_se**2)
     return class_probabilities(future, b_cut, c_cut)
