@@ -1,0 +1,96 @@
+"""SIBTEST: β on the anchor total, with the regression correction."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pandas_dif._arrays import Bools, Floats, Ints, ratio
+from pandas_dif.stats.beta import Beta, Cells, pooled_beta
+
+
+@dataclass(frozen=True)
+class Sibtest:
+    """β, and each group's Cronbach's α (item × group; the mean over blocks).
+
+    ``unreliable`` marks items that lost a block to an α at or below 0.
+    """
+
+    effect: Beta
+    reliability: Floats
+    unreliable: Bools
+
+
+def sibtest(
+    cells: Cells,
+    score: Floats,
+    block: Ints,
+    anchor_variance: Floats,
+    anchor_size: Floats,
+    min_cell: int,
+) -> Sibtest:
+    """Compute SIBTEST for every item.
+
+    A block is a set of people who are matched only among themselves, such as a
+    booklet; it has its own regression. Strata are sorted by ``block`` and then by
+    anchor ``score`` (item × stratum, or stratum). ``anchor_variance`` is the sum of
+    the anchor items' variances, item × block × group, and ``anchor_size`` their
+    number, item × block.
+    """
+    score = np.broadcast_to(score, cells.n.shape[:2])[..., None]
+    starts = np.flatnonzero(np.diff(block, prepend=-1))
+    n = np.add.reduceat(cells.n, starts, axis=1)
+    mean = ratio(np.add.reduceat(cells.n * score, starts, axis=1), n, empty=0)
+    deviation = score - mean[:, block]
+    variance = ratio(np.add.reduceat(cells.n * deviation**2, starts, axis=1), n - 1)
+    size = anchor_size[..., None]
+    alpha = ratio(size, size - 1) * (1 - ratio(anchor_variance, variance))
+    reliable = (alpha > 1e-12).all(axis=2)[:, block]
+
+    true_score = mean[:, block] + np.nan_to_num(alpha)[:, block] * deviation
+    target = true_score.mean(axis=2, keepdims=True)
+    slope = _slope(cells, true_score, block)
+    eligible = ((cells.n >= min_cell) & (cells.variance > 0)).all(axis=2)
+    eligible &= _inner(cells.n.sum(axis=2, keepdims=True) > 0, block)
+    adjusted = cells.mean + slope * (target - true_score)
+    known = np.where(np.isfinite(alpha), n, 0)
+    return Sibtest(
+        pooled_beta(cells, eligible & reliable, adjusted),
+        ratio((known * np.nan_to_num(alpha)).sum(axis=1), known.sum(axis=1)),
+        (eligible & ~reliable).any(axis=1),
+    )
+
+
+def _neighbours(filled: Bools, block: Ints) -> tuple[Ints, Ints]:
+    """The nearest filled stratum of the block on each side; if none, the stratum."""
+    count = len(block)
+    own = np.arange(count)[:, None]
+    at_or_below = np.maximum.accumulate(np.where(filled, own, -1), axis=1)
+    at_or_above = np.minimum.accumulate(np.where(filled, own, count)[:, ::-1], axis=1)
+    edge = np.ones_like(at_or_below[:, :1])
+    below = np.concatenate([-edge, at_or_below[:, :-1]], axis=1)
+    above = np.concatenate([at_or_above[:, -2::-1], count * edge], axis=1)
+    block_of = np.append(block, -1)
+    return (
+        np.where(block_of[below] == block[:, None], below, own),
+        np.where(block_of[above] == block[:, None], above, own),
+    )
+
+
+def _inner(filled: Bools, block: Ints) -> Bools:
+    """Whether a stratum lies strictly between its block's lowest and highest score."""
+    below, above = _neighbours(filled, block)
+    own = np.arange(len(block))
+    inner: Bools = (below[..., 0] != own) & (above[..., 0] != own)
+    return inner
+
+
+def _slope(cells: Cells, true_score: Floats, block: Ints) -> Floats:
+    """Each group's rise in item mean per true score, between a stratum's neighbours."""
+    below, above = _neighbours(cells.n > 0, block)
+    rise, run = (
+        np.take_along_axis(values, above, 1) - np.take_along_axis(values, below, 1)
+        for values in (cells.mean, true_score)
+    )
+    return ratio(rise, run, empty=0)
