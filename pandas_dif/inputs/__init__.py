@@ -1,0 +1,1 @@
+"""From a frame and a call to checked integer codes, one comparison at a time."""

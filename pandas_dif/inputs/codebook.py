@@ -1,0 +1,185 @@
+"""What the codes stand for, over all partitions, and recoding a partition to them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from pandas_dif import _limits
+from pandas_dif._arrays import MISSING, Codes, Floats, Ints, translate
+from pandas_dif._errors import DIFError, listing, shown, warn
+from pandas_dif.inputs.items import check_categories
+from pandas_dif.inputs.labels import Levels, check_levels, settle
+from pandas_dif.inputs.options import Label
+from pandas_dif.inputs.partition import Facts, Partition
+from pandas_dif.inputs.persons import check_constant, repeated_row
+from pandas_dif.inputs.plausible import check_not_id
+from pandas_dif.inputs.responses import Long, dense, rows_by_code
+from pandas_dif.inputs.roles import Roles
+from pandas_dif.inputs.rows import Rows
+
+
+@dataclass(frozen=True)
+class Codebook:
+    """The meaning of every code."""
+
+    roles: Roles
+    #: The levels of each group column (by its place), "by", "within" and "item".
+    levels: dict[int | str, Levels]
+    items: list[Label]
+    #: For each item, the scores that somebody has, rising.
+    scores: list[Floats]
+    #: For each item, the rows with a response.
+    answered: Floats
+    match_values: Floats | None
+
+    def size(self, role: str) -> int:
+        return len(self.levels[role].cells) if role in self.levels else 1
+
+
+def compile_codebook(facts: Facts, roles: Roles) -> Codebook:
+    """Settle the levels, and say who was left out."""
+    phrases = facts.left_out.phrases(long=roles.response is not None)
+    if not facts.rows:
+        cause = f"It has {'; '.join(phrases)}." if phrases else "It is empty."
+        raise DIFError(f"The frame has no row that can be analysed. {cause}")
+    if phrases:
+        warn(f"Left out: {'; '.join(phrases)}.")
+    levels = {
+        role: settle(seen, ids=role == "item") for role, seen in facts.seen.items()
+    }
+    _check_levels(levels, facts, roles)
+
+    ids = levels.get("item")
+    items = ids.labels if ids else [column.name for column in roles.items]
+    used: list[set[float]] = [set() for _ in items]
+    answered = np.zeros(len(items))
+    for key, values in facts.scores.items():
+        place = ids.codes.get(key) if ids else key
+        if isinstance(place, int):
+            used[place] |= values
+            answered[place] += facts.answered[key]
+    for item, values in zip(items, used, strict=True):
+        if len(values) > _limits.CATEGORIES:
+            check_categories(f"item {shown(item)}", len(values))
+    scores = [np.array(sorted(values), dtype=float) for values in used]
+    return Codebook(roles, levels, items, scores, answered, facts.match_values)
+
+
+def _check_levels(levels: dict[int | str, Levels], facts: Facts, roles: Roles) -> None:
+    merged = []
+    for role, found in levels.items():
+        columns, limit = roles.labelled[role]
+        names = listing(column.name for column in columns)
+        check_levels(columns, len(found.cells), limit)
+        if role != "item":
+            people = facts.seen[role].people.total()
+            what = f"{columns[0].argument} column {names}"
+            check_not_id(what, len(found.cells), people)
+        merged += [f"{listing(spellings)} in {names}" for spellings in found.merged]
+    if merged:
+        more = f"; and {len(merged) - 5} more" if len(merged) > 5 else ""
+        warn(
+            "Labels that differ only in case, spaces or type were taken as one: "
+            f"{'; '.join(merged[:5])}{more}."
+        )
+
+
+@dataclass(frozen=True)
+class Encoded:
+    """A partition in the codebook's codes, before any comparison is chosen."""
+
+    rows: Rows
+    #: Each group column's codes, -1 where blank.
+    groups: list[Ints]
+    #: Each row's ``by`` cell, and the number of cells.
+    cell: Ints | None
+    n_cells: int
+
+    @cached_property
+    def _rows_by_cell(self) -> list[Ints]:
+        assert self.cell is not None
+        return rows_by_code(self.cell, self.n_cells)
+
+    def select(self, cell: int, column: int | None, lookup: Ints) -> Rows:
+        """One ``by`` cell's rows. ``lookup`` gives each level's place, or -1."""
+        chosen = None if self.cell is None else self._rows_by_cell[cell]
+        if column is None:
+            return self.rows if chosen is None else self.rows.take(chosen)
+        codes = self.groups[column] if chosen is None else self.groups[column][chosen]
+        group = translate(codes, lookup)
+        if group.min(initial=0) < 0:
+            kept = np.flatnonzero(group >= 0)
+            chosen, group = kept if chosen is None else chosen[kept], group[kept]
+        rows = self.rows if chosen is None else self.rows.take(chosen)
+        return replace(rows, group=group)
+
+
+def encode(partition: Partition, book: Codebook) -> Encoded:
+    """Bring a partition to the codebook's codes, and check its people."""
+    codes = {
+        role: coded.recoded(book.levels[role])
+        for role, coded in partition.labels.items()
+    }
+    responses, wanted = partition.rows.responses, book.scores
+    if isinstance(responses, Long):
+        places = (
+            book.levels["item"].codes.get(c) for c in partition.labels["item"].cells
+        )
+        wanted = [np.empty(0) if p is None else book.scores[p] for p in places]
+    responses = responses.recode(code_lookup(partition.scores, wanted))
+    if isinstance(responses, Long):
+        person = responses.person
+        if person is not None and "by" in codes:
+            person = person.astype(np.int64) * book.size("by") + codes["by"]
+        if person is not None and (
+            "by" in codes or partition.rows.position is not None
+        ):
+            person = dense(person)
+        responses = Long(codes["item"], responses.codes, len(book.items), person)
+    rows = replace(partition.rows, responses=responses, within=codes.get("within"))
+    groups = [codes[place] for place in range(len(book.roles.groups))]
+    _check_persons(rows, groups, partition, book)
+    return Encoded(rows, groups, codes.get("by"), book.size("by"))
+
+
+def code_lookup(old: Sequence[Floats], new: Sequence[Floats]) -> Codes:
+    """For each item, the code in ``new`` of each score in ``old``, if it is there."""
+    width = max((len(scores) for scores in old), default=0)
+    lookup = np.full((len(old), max(width, 1)), MISSING, np.uint8)
+    for row, before, after in zip(lookup, old, new, strict=True):
+        places = {score: place for place, score in enumerate(after.tolist())}
+        row[: len(before)] = [places.get(score, MISSING) for score in before.tolist()]
+    return lookup
+
+
+def _check_persons(
+    rows: Rows, groups: list[Ints], partition: Partition, book: Codebook
+) -> None:
+    ids, roles, responses = partition.person_ids, book.roles, rows.responses
+    if ids is None or not isinstance(responses, Long):
+        return
+
+    def name_at(row: int) -> str:
+        return shown(
+            ids.iloc[row if rows.position is None else int(rows.position[row])]
+        )
+
+    row = repeated_row(responses)
+    if row is not None:
+        raise DIFError(
+            f"Person {name_at(row)} has more than one row for item "
+            f"{shown(book.items[responses.item[row]])}. A person and an "
+            "item must not be repeated together. Keep one attempt with "
+            "drop_duplicates, or split the sittings with by=."
+        )
+    constant = [*zip(roles.groups, groups, strict=True), (roles.weights, rows.weight)]
+    if roles.one_match:
+        constant += [(roles.match, rows.match)]
+    constant += [(column, rows.numbers[column.argument]) for column in roles.numbers]
+    for column, values in constant:
+        if values is not None:
+            check_constant(rows, values, column, name_at)

@@ -1,0 +1,188 @@
+"""Labels of groups, ``by`` and ``within`` cells and items, and their integer codes."""
+
+from __future__ import annotations
+
+import numbers
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pandas_dif._arrays import Floats, Ints, chunks, code_dtype, tally, translate
+from pandas_dif._errors import DIFError, listing
+from pandas_dif.inputs.columns import Column
+from pandas_dif.inputs.numbers import factorize
+from pandas_dif.inputs.options import Label
+
+#: One label for each of a role's columns.
+Cell = tuple[Any, ...]
+
+_WHOLE = re.compile(r"[+-]?\d{1,18}([.,]0{1,2})?")
+_DECIMAL = re.compile(r"-?\d+\.\d*[1-9]")
+
+
+def level_key(label: Hashable) -> Hashable:
+    """What identifies a level: case and spaces do not, and 1, 1.0 and "1" are one."""
+    if not isinstance(label, str):
+        return label
+    text = unicodedata.normalize("NFC", label).strip().casefold()
+    if _WHOLE.fullmatch(text):
+        return int(re.split("[.,]", text)[0])
+    if _DECIMAL.fullmatch(text):
+        return float(text)
+    return {"true": 1, "false": 0}.get(text, text)
+
+
+def id_key(label: Hashable) -> Hashable:
+    """What identifies an item or a person: only surrounding spaces do not."""
+    return label.strip() if isinstance(label, str) else label
+
+
+@dataclass(frozen=True)
+class Seen:
+    """The labels in some rows, as spelled, with their people. These add up."""
+
+    people: Counter[Cell]
+    #: For each column, its categories in order; empty if it is not categorical.
+    orders: tuple[list[Any], ...]
+
+    def __add__(self, other: Seen) -> Seen:
+        pairs = zip(self.orders, other.orders, strict=True)
+        orders = tuple(list(dict.fromkeys(a + b)) for a, b in pairs)
+        return Seen(self.people + other.people, orders)
+
+
+@dataclass(frozen=True)
+class Coded:
+    """One partition's labels for a role: a code for each row, -1 where blank."""
+
+    codes: Ints
+    cells: list[Cell]
+    orders: tuple[list[Any], ...]
+
+    def seen(self, weights: Floats | None) -> Seen:
+        people = tally(self.codes + 1, len(self.cells) + 1, weights)[1:].tolist()
+        counts = {cell: n for cell, n in zip(self.cells, people, strict=True) if n}
+        return Seen(Counter(counts), self.orders)
+
+    def recoded(self, levels: Levels) -> Ints:
+        """The rows' codes among the levels of all partitions."""
+        lookup = [levels.codes.get(cell, -1) for cell in self.cells]
+        if lookup == list(range(len(levels.cells))):
+            return self.codes
+        dtype = code_dtype(len(levels.cells))
+        return translate(self.codes, np.array([*lookup, -1], dtype))
+
+
+def read_labels(columns: Sequence[Column], frame: pd.DataFrame, limit: int) -> Coded:
+    """Code the combinations of some columns' labels."""
+    coded = _read_column(columns[0], frame, limit)
+    for column in columns[1:]:
+        more = _read_column(column, frame, limit)
+        known = (coded.codes >= 0) & (more.codes >= 0)
+        pairs = (
+            coded.codes[known].astype(np.int64) * len(more.cells) + more.codes[known]
+        )
+        found, distinct = pd.factorize(pairs)
+        check_levels(columns, len(distinct), limit)
+        codes = np.full(len(known), -1, code_dtype(len(distinct)))
+        codes[known] = found
+        places = (divmod(pair, len(more.cells)) for pair in distinct.tolist())
+        cells = [coded.cells[first] + more.cells[second] for first, second in places]
+        coded = Coded(codes, cells, coded.orders + more.orders)
+    return coded
+
+
+def _read_column(column: Column, frame: pd.DataFrame, limit: int) -> Coded:
+    values = column.read(frame)
+    places: dict[Any, int] = {}
+    codes = np.empty(len(values), np.int8)
+    for part in chunks(len(values), 1 << 19):
+        found, labels = factorize(values.iloc[part], column)
+        check_levels([column], len(labels), limit)
+        lookup = [
+            -1 if id_key(label) == "" else places.setdefault(label, len(places))
+            for label in labels
+        ]
+        check_levels([column], len(places), limit)
+        codes = codes.astype(code_dtype(len(places)), copy=False)
+        codes[part] = np.array([*lookup, -1], codes.dtype).take(found)
+    dtype = values.dtype
+    order = dtype.categories.tolist() if isinstance(dtype, pd.CategoricalDtype) else []
+    return Coded(codes, [(label,) for label in places], (order,))
+
+
+def check_levels(columns: Sequence[Column], count: int, limit: int) -> None:
+    if count > limit:
+        raise DIFError(
+            f"{columns[0].argument}={listing(c.name for c in columns)} has more than "
+            f"{limit:,} levels, which is the limit. Is it an id or a continuous "
+            "measure? Use a column of fewer levels, for example from pd.cut."
+        )
+
+
+@dataclass(frozen=True)
+class Levels:
+    """A role's levels over the whole data, in order. Their places are their codes."""
+
+    cells: list[Cell]
+    #: The code of each spelling.
+    codes: dict[Cell, int]
+    #: The sets of spellings that were taken as one label.
+    merged: list[list[Any]]
+
+    @property
+    def labels(self) -> list[Label]:
+        """The levels of a role that has one column."""
+        return [cell[0] for cell in self.cells]
+
+
+def settle(seen: Seen, *, ids: bool = False) -> Levels:
+    """Merge spellings of one level, and sort: by category order, or else by label.
+
+    ``ids`` is for item ids, which are merged less freely and sort as q2, q10.
+    """
+    key = id_key if ids else level_key
+    names, merged = [], []
+    for place, order in enumerate(seen.orders):
+        spellings: dict[Hashable, Counter[Any]] = {}
+        for cell, people in seen.people.items():
+            spellings.setdefault(key(cell[place]), Counter())[cell[place]] += people
+        merged += [sorted(s, key=str) for s in spellings.values() if len(s) > 1]
+        ranks = {key(label): rank for rank, label in reversed(list(enumerate(order)))}
+        keys = sorted(spellings, key=lambda k: (ranks.get(k, 0), _sort_key(k, ids)))
+        names.append({k: (i, _name(spellings[k], ids)) for i, k in enumerate(keys)})
+    ranked = {
+        cell: tuple(known[key(label)] for known, label in zip(names, cell, strict=True))
+        for cell in seen.people
+    }
+    ordered = sorted(set(ranked.values()))
+    codes = {cell: code for code, cell in enumerate(ordered)}
+    return Levels(
+        cells=[tuple(name for _, name in cell) for cell in ordered],
+        codes={cell: codes[rank] for cell, rank in ranked.items()},
+        merged=merged,
+    )
+
+
+def _name(spellings: Counter[Any], ids: bool) -> Any:
+    """The commonest spelling. One blank cell makes integers floats: undo that."""
+    label = min(spellings, key=lambda label: (-spellings[label], str(label)))
+    if isinstance(label, float) and label.is_integer() and abs(label) < 2**53:
+        return int(label)
+    return label if ids else id_key(label)
+
+
+def _sort_key(key: Any, natural: bool) -> tuple[str, Any]:
+    if isinstance(key, numbers.Real | np.bool_):
+        return "", key
+    if isinstance(key, str) and natural:
+        parts = re.split(r"(\d{1,18})", key)
+        return "str", ([int(p) if i % 2 else p for i, p in enumerate(parts)], key)
+    sortable = isinstance(key, str | pd.Timestamp | pd.Timedelta | pd.Interval)
+    return type(key).__name__, key if sortable else str(key)

@@ -1,0 +1,216 @@
+"""Counting one comparison's rows by stratum, on ``match`` or on a total."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pandas_dif import _limits
+from pandas_dif._arrays import Bools, Floats, Ints, chunks, pick, tally
+from pandas_dif._errors import DIFError
+from pandas_dif.counting import Tables, regroup
+from pandas_dif.inputs.options import Options
+from pandas_dif.inputs.rows import Parts, Rows, Weigh, Weighted
+from pandas_dif.inputs.strata import Strata, binned_strata, own_strata
+from pandas_dif.stats.binning import grid_values, order_statistics, within_span
+
+
+@dataclass(frozen=True)
+class Layout:
+    """What to count: which items, with which scores, in how many cells."""
+
+    items: Ints
+    #: Item × category, for those items.
+    scores: Floats
+    n_within: int
+    n_groups: int
+
+    def check_size(self, levels: int) -> None:
+        n_items, categories = self.scores.shape
+        strata = self.n_within * levels
+        if n_items * strata * self.n_groups * categories > _limits.TABLE_CELLS:
+            raise DIFError(
+                f"{n_items:,} items × {strata:,} strata × {self.n_groups} groups × "
+                f"{categories} categories is more than the limit of "
+                f"{_limits.TABLE_CELLS:,} table cells. Use fewer bins= or within= "
+                "levels, or study fewer items in one call."
+            )
+
+
+@dataclass(frozen=True)
+class Matching:
+    """Strata that stay fixed however the rows are then weighted."""
+
+    #: Rows whose ``match`` is the score that ``strata`` locates.
+    parts: Parts[Rows]
+    layout: Layout
+    strata: Strata
+    #: Level, lower and upper of the final strata: 3 × item (or 1) × stratum.
+    axis: Floats
+    #: For totals, the final stratum of each item × counted level × category.
+    target: Ints | None = None
+
+    def counts(self, weigh: Weigh | None = None) -> Floats:
+        """Item × within × counted level × group × category."""
+        layout, strata = self.layout, self.strata
+        layout.check_size(len(strata))
+        return self.parts.reduce(lambda rows: _count(rows, layout, strata, weigh))
+
+    def tables(self, weigh: Weigh | None = None) -> Tables:
+        counts = self.counts(weigh)
+        levels = self.axis.shape[-1]
+        if self.target is not None:
+            self.layout.check_size(levels)
+            counts = regroup(counts, self.target, levels)
+        counts = counts.reshape(len(counts), -1, *counts.shape[3:])
+        held = np.flatnonzero(counts.any(axis=(0, 2, 3)))
+        held = held if len(held) else np.zeros(1, np.intp)
+        within, place = np.divmod(held, levels)
+        shape = (3, len(counts), len(held))
+        level, lower, upper = np.broadcast_to(self.axis[:, :, place], shape)
+        counts = counts.take(held, axis=1)
+        return Tables(counts, self.layout.scores, level, lower, upper, within)
+
+
+def _count(rows: Rows, layout: Layout, strata: Strata, weigh: Weigh | None) -> Floats:
+    def cell_of(part: slice) -> Ints:
+        cell = strata.locate(_match(rows)[part])
+        if rows.within is not None:
+            cell += rows.within[part].astype(np.intp) * len(strata)
+        cell *= layout.n_groups
+        cell += rows.group[part]
+        return cell
+
+    cells = (layout.n_within, len(strata), layout.n_groups)
+    shape = (int(np.prod(cells)), layout.scores.shape[1])
+    weights = weigh(rows) if weigh else rows.weight
+    counts = rows.responses.count(layout.items, cell_of, shape, weights)
+    return counts.reshape(len(counts), *cells, -1)
+
+
+def _match(rows: Rows) -> NDArray[Any]:
+    assert rows.match is not None
+    return rows.match
+
+
+def on_values(parts: Parts[Rows], layout: Layout, values: Floats) -> Matching:
+    """Match on ``match``, each of its values a stratum."""
+    strata = own_strata(values)
+    return Matching(parts, layout, strata, np.tile(strata.lower, (3, 1, 1)))
+
+
+def on_bins(parts: Parts[Rows], layout: Layout, options: Options) -> Matching:
+    """Match on bins of ``match``, made over people if it is one value a person."""
+    by_row = parts.reduce(lambda rows: rows.changing_row(_match(rows)) is not None, max)
+
+    def scores(rows: Rows) -> Weighted:
+        who = slice(None) if by_row else rows.people
+        return _match(rows)[who], pick(rows.weight, who)
+
+    def people(rows: Rows) -> float:
+        values, weights = scores(rows)
+        return float(len(values) if weights is None else weights.sum())
+
+    strata = binned_strata(
+        options,
+        parts.reduce(people),
+        lambda ranks: parts.order_statistics(scores, ranks),
+    )
+    level = strata.means(*parts.reduce(lambda rows: _sums(strata, *scores(rows))))
+    axis = np.stack([level, strata.lower, strata.upper])[:, None]
+    return Matching(parts, layout, strata, axis)
+
+
+def _sums(strata: Strata, scores: NDArray[Any], weights: Floats | None) -> Floats:
+    """Each stratum's people, and the sum of their scores."""
+    sums = np.zeros((2, len(strata)))
+    for part in chunks(len(scores)):
+        places, weight = strata.locate(scores[part]), pick(weights, part)
+        weighted = scores[part] * (1.0 if weight is None else weight)
+        sums += [tally(places, len(strata), w) for w in (weight, weighted)]
+    return sums
+
+
+def total(rows: Rows, scores: Floats, anchor: Bools) -> NDArray[Any]:
+    """Each row's total over the anchor. A missing response has the lowest score."""
+    base = float(scores[anchor, 0].sum())
+    earned = rows.responses.sum((scores - scores[:, :1]) * anchor[:, None])
+    if earned.dtype.kind != "f" and base.is_integer() and abs(base) < _limits.SCORE:
+        return np.asarray(earned + int(base))
+    return np.asarray(np.round(earned + base, 8))
+
+
+def on_total(
+    parts: Parts[Rows],
+    layout: Layout,
+    options: Options,
+    scores: Floats,
+    anchor: Bools,
+    own: Floats,
+) -> Matching:
+    """Match on the anchor total plus ``own`` (-1, 0 or 1, by item) × the item's score.
+
+    Rows are counted once, by the anchor total. Each item's own score is then added,
+    and bins are formed, on the tables.
+    """
+    parts = parts.map(lambda rows: replace(rows, match=total(rows, scores, anchor)))
+    values = parts.reduce(lambda rows: _distinct(_match(rows)), np.union1d)
+    counted = on_values(parts, layout, values)
+    values = counted.strata.lower
+    layout.check_size(len(values))
+    totals = np.round(values[:, None] + (own[:, None] * layout.scores)[:, None], 8)
+    binned = np.array((2 * totals % 1).any(axis=(1, 2)))
+    binned |= options.bins is not None or options.bin_width is not None
+    if not binned.any():
+        if not own.any():
+            return counted
+        strata = own_strata(np.unique(totals))
+        axis = np.tile(strata.lower, (3, 1, 1))
+        return replace(counted, axis=axis, target=strata.locate(totals))
+    return _binned_totals(counted, options, totals, binned, scores)
+
+
+def _distinct(totals: NDArray[Any]) -> Floats:
+    values = grid_values(totals)
+    if values is None or not within_span(values):
+        return np.unique(totals).astype(float)
+    return values
+
+
+def _binned_totals(
+    counted: Matching, options: Options, totals: Floats, binned: Bools, scores: Floats
+) -> Matching:
+    """Bin each item's totals over everyone who answered anything."""
+    levels = counted.strata
+
+    def histogram(rows: Rows) -> Floats:
+        active = (rows.responses.sum(np.ones_like(scores)) > 0)[rows.people]
+        weight = pick(rows.weight, rows.people)
+        places = levels.locate(_match(rows)[rows.people])
+        return tally(places, len(levels), active * (1.0 if weight is None else weight))
+
+    people = counted.counts().sum(axis=(1, 3))
+    people[:, :, 0] += counted.parts.reduce(histogram) - people.sum(axis=2)
+    axes, target = [], np.zeros(totals.shape, np.intp)
+    for item, held in enumerate(people > 0):
+        values, weights = totals[item][held], people[item][held]
+        strata = _item_strata(values, weights, options if binned[item] else None)
+        target[item][held] = strata.locate(values)
+        level = strata.means(*_sums(strata, values, weights))
+        axes.append(np.stack([level, strata.lower, strata.upper]))
+    size = max(axis.shape[1] for axis in axes)
+    padded = [
+        np.pad(axis, [(0, 0), (0, size - axis.shape[1])], "edge") for axis in axes
+    ]
+    return replace(counted, axis=np.stack(padded, axis=1), target=target)
+
+
+def _item_strata(values: Floats, weights: Floats, options: Options | None) -> Strata:
+    if options is None:
+        return own_strata(np.unique(values))
+    return binned_strata(
+        options, float(weights.sum()), lambda r: order_statistics(values, weights, r)
+    )

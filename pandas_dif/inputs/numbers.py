@@ -1,0 +1,110 @@
+"""Numbers from a column of any dtype. Text is parsed, never coded."""
+
+from __future__ import annotations
+
+import numbers
+import re
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from pandas_dif._arrays import Floats, Ints
+from pandas_dif._errors import DIFError, listing
+
+_WORDS = {"true": 1.0, "false": 0.0}
+_BLANKS = {"", "na", "n/a", "nan", "<na>"}
+_NUMBER = re.compile(r"[+-]?((\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?|inf(inity)?)")
+_THOUSANDS = re.compile(r"\s*[+-]?[1-9]\d{0,2},\d{3}\s*")
+
+
+def as_numbers(column: pd.Series[Any], what: object, advice: str = "") -> NDArray[Any]:
+    """Read a column as numbers, NaN where blank. It may be a view: do not write to it.
+
+    ``what`` names the column in errors, and ``advice`` is the way out for text.
+    """
+    dtype = column.dtype
+    if isinstance(dtype, np.dtype) and dtype.kind in "iufb":
+        values = column.to_numpy()
+        return values.view(np.uint8) if dtype.kind == "b" else values
+    if dtype.kind in "iufb":
+        if isinstance(dtype, pd.SparseDtype):
+            return np.asarray(column).astype(float)
+        return column.to_numpy(float, na_value=np.nan)
+    codes, cells = factorize(column, what)
+    return np.append(parse_cells(cells, what, advice), np.nan)[codes]
+
+
+def factorize(column: pd.Series[Any], what: object) -> tuple[Ints, list[Any]]:
+    """Each row's code, -1 where missing, and the distinct cells."""
+    try:
+        codes, cells = pd.factorize(column)
+    except (TypeError, NotImplementedError) as error:
+        raise DIFError(
+            f"The {what} must hold one plain value in each cell ({error})."
+        ) from error
+    return codes, cells.tolist()
+
+
+def parse_cells(cells: list[Any], what: object, advice: str = "") -> Floats:
+    """Read distinct cells as numbers, or say which of them are not."""
+    values = [parse_cell(cell) for cell in cells]
+    text = [cell for cell, value in zip(cells, values, strict=True) if value is None]
+    if text:
+        raise DIFError(
+            f"The {what} holds values that are not numbers: "
+            f"{listing(sorted(text, key=str))}. {advice or 'Correct or blank them.'}"
+        )
+    commas = [cell for cell in cells if isinstance(cell, str) and "," in cell]
+    if commas and all(_THOUSANDS.fullmatch(cell) for cell in commas):
+        raise DIFError(
+            f"In the {what}, the comma in {listing(commas, most=3)} may mark decimals "
+            'or thousands. Read the file again with decimal="," or thousands=",".'
+        )
+    return np.array(values, dtype=float)
+
+
+def parse_cell(cell: object) -> float | None:
+    """One cell as a number: NaN if it is blank, None if it is something else."""
+    if isinstance(cell, str):
+        text = cell.strip().casefold().replace("\N{MINUS SIGN}", "-")
+        if _NUMBER.fullmatch(text):
+            return float(text.replace(",", "."))
+        return np.nan if text in _BLANKS else _WORDS.get(text)
+    if isinstance(cell, numbers.Real | np.bool_ | Decimal):
+        return float(cell)
+    return None
+
+
+def is_blank(column: pd.Series[Any], what: object) -> NDArray[np.bool_]:
+    """Where a column is missing or holds only spaces."""
+    if column.dtype.kind in "iufb":
+        return np.isnan(as_numbers(column, what))
+    codes, cells = factorize(column, what)
+    blank = [isinstance(cell, str) and not cell.strip() for cell in cells]
+    return np.array([*blank, True])[codes]
+
+
+def plain(column: pd.Series[Any]) -> pd.Series[Any]:
+    """A column in a dtype that patsy takes: numpy's or a categorical.
+
+    Numbers held as text become numbers, and blank text becomes missing.
+    """
+    dtype = column.dtype
+    if isinstance(dtype, pd.CategoricalDtype) or (
+        isinstance(dtype, np.dtype) and dtype.kind != "O"
+    ):
+        return column
+    what = f"column {column.name!r}"
+    if dtype.kind in "iufb":
+        return pd.Series(as_numbers(column, what), column.index, name=column.name)
+    codes, cells = factorize(column, what)
+    values: NDArray[Any]
+    if all(parse_cell(cell) is not None for cell in cells):
+        values = np.append(parse_cells(cells, what), np.nan)
+    else:
+        cells = [c.strip() or np.nan if isinstance(c, str) else c for c in cells]
+        values = pd.Series([*cells, np.nan], dtype=object).to_numpy()
+    return pd.Series(values[codes], column.index, values.dtype, column.name)

@@ -1,0 +1,163 @@
+"""Reading one partition of the data. A pandas frame is a single partition.
+
+Codes are still the partition's own here, and nothing is said to the user: what
+all partitions found is added up first, in ``codebook``.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from pandas_dif import _limits
+from pandas_dif._arrays import Floats, Ints, pick
+from pandas_dif._errors import DIFError, listing, shown
+from pandas_dif.inputs.columns import Column
+from pandas_dif.inputs.items import read_scores, read_wide
+from pandas_dif.inputs.labels import Coded, Seen, read_labels
+from pandas_dif.inputs.left_out import LeftOut, check_whole_persons, find_lacks, sift
+from pandas_dif.inputs.numbers import as_numbers
+from pandas_dif.inputs.persons import read_persons
+from pandas_dif.inputs.responses import Long, Responses, Wide, count_categories
+from pandas_dif.inputs.roles import Roles
+from pandas_dif.inputs.rows import Rows
+from pandas_dif.stats.binning import grid_values, union
+
+
+@dataclass(frozen=True)
+class Facts:
+    """What partitions hold. Its size does not grow with their rows, and it adds up."""
+
+    rows: int
+    #: The labels of each group column (by its place), "by", "within" and "item".
+    seen: dict[int | str, Seen]
+    #: Each item's scores and rows with a response, by a column's place or an id.
+    scores: dict[Any, set[float]]
+    answered: Counter[Hashable]
+    #: The values of ``match``, if they are all whole or half numbers.
+    match_values: Floats | None
+    left_out: LeftOut
+
+    def __add__(self, other: Facts) -> Facts:
+        return Facts(
+            self.rows + other.rows,
+            {role: seen + other.seen[role] for role, seen in self.seen.items()},
+            {
+                item: self.scores.get(item, set()) | other.scores.get(item, set())
+                for item in self.scores | other.scores
+            },
+            self.answered + other.answered,
+            union(self.match_values, other.match_values),
+            self.left_out + other.left_out,
+        )
+
+
+@dataclass(frozen=True)
+class Partition:
+    """The rows that can be analysed, in the partition's own codes."""
+
+    rows: Rows
+    labels: dict[int | str, Coded]
+    #: For each of the partition's items, the score of each code.
+    scores: list[Floats]
+    #: The column of person ids, to name people in errors.
+    person_ids: pd.Series[Any] | None
+    facts: Facts
+
+
+def read_partition(frame: pd.DataFrame, roles: Roles) -> Partition:
+    """Read every column that has a role, once."""
+    labels = {
+        role: read_labels(columns, frame, limit)
+        for role, (columns, limit) in roles.labelled.items()
+    }
+    weights = _read_weights(frame, roles.weights)
+    match = None if roles.match is None else _numbers(frame, roles.match)
+    numbers = {column.argument: _numbers(frame, column) for column in roles.numbers}
+    person_ids = None if roles.person is None else roles.person.read(frame)
+    person = None if person_ids is None else read_persons(person_ids, roles.person)
+
+    lacks = find_lacks(frame, roles, labels, person, {"match": match, **numbers})
+    if person is not None and person_ids is not None and roles.whole_persons:
+        check_whole_persons(lacks, person, person_ids, labels.get("by"))
+    kept, left_out = sift(frame, roles, lacks, weights, person)
+    if kept is not None:
+        labels = {k: replace(v, codes=v.codes[kept]) for k, v in labels.items()}
+        weights, match = pick(weights, kept), pick(match, kept)
+        person = pick(person, kept)
+        numbers = {name: values[kept] for name, values in numbers.items()}
+    if match is not None:
+        _check_size(match, roles.match)
+
+    ids = labels.get("item")
+    responses, scores, used, answered = _read_responses(frame, roles, kept, ids, person)
+    keys: Sequence[Hashable] = ids.cells if ids else range(len(used))
+    facts = Facts(
+        rows=len(responses),
+        seen={role: coded.seen(weights) for role, coded in labels.items()},
+        scores={k: set(v.tolist()) for k, v in zip(keys, used, strict=True)},
+        answered=Counter(dict(zip(keys, answered, strict=True))),
+        match_values=None if match is None else grid_values(match),
+        left_out=left_out,
+    )
+    everyone = np.zeros(len(responses), np.int8)
+    rows = Rows(responses, everyone, weights, match, None, numbers, kept)
+    return Partition(rows, labels, scores, person_ids, facts)
+
+
+def _numbers(frame: pd.DataFrame, column: Column) -> NDArray[Any]:
+    values = as_numbers(column.read(frame), column)
+    return values.astype(float, copy=False) if values.dtype.kind == "f" else values
+
+
+def _read_weights(frame: pd.DataFrame, column: Column | None) -> Floats | None:
+    if column is None:
+        return None
+    weights = _numbers(frame, column).astype(float, copy=False)
+    odd = (weights < 0) | (weights > _limits.PEOPLE) | (weights > np.floor(weights))
+    if odd.any():
+        raise DIFError(
+            f"The {column} must hold counts, which are whole numbers and not "
+            f"negative, but it holds {listing(np.unique(weights[odd]), most=5)}. "
+            "For sampling weights, use survey=pandas_dif.Survey(weight=...)."
+        )
+    return weights
+
+
+def _check_size(match: NDArray[Any], column: Column | None) -> None:
+    ends = (float(match.min(initial=0)), float(match.max(initial=0)))
+    extreme = max(ends, key=abs)
+    if abs(extreme) > _limits.SCORE:
+        raise DIFError(
+            f"The {column} holds {shown(extreme)}, beyond the limit of "
+            f"±{_limits.SCORE:g} for a score. Is it an id or a missing code? "
+            "Blank it, or rescale the column."
+        )
+
+
+def _read_responses(
+    frame: pd.DataFrame,
+    roles: Roles,
+    kept: Ints | None,
+    ids: Coded | None,
+    person: Ints | None,
+) -> tuple[Responses, list[Floats], list[Floats], list[int]]:
+    """The responses, and for each item: its codes' scores, those used, and rows."""
+    if roles.response is None or ids is None:
+        codes, scales = read_wide(roles.items, frame, kept)
+        scores = [scale.scores for scale in scales]
+        answered = [scale.answered for scale in scales]
+        return Wide(codes, min(answered) < codes.shape[1]), scores, scores, answered
+    codes = np.empty(len(ids.codes), np.uint8)
+    scale = read_scores(roles.response.read(frame), roles.response, kept, codes)
+    responses = Long(ids.codes, codes, len(ids.cells), person)
+    counts = count_categories(responses, len(ids.cells), len(scale.scores), None)
+    used = [scale.scores[row > 0] for row in counts]
+    answered = counts.sum(axis=1).astype(int).tolist()
+    return responses, [scale.scores] * len(used), used, answered

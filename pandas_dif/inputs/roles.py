@@ -1,0 +1,249 @@
+"""Which column plays which part. Only the frame's column labels are needed."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, field, replace
+
+from pandas_dif import _limits
+from pandas_dif._errors import DIFError, shown
+from pandas_dif.inputs import formula as formulas
+from pandas_dif.inputs.columns import Column, Names
+from pandas_dif.inputs.options import Label, Needs, Options
+
+
+@dataclass(frozen=True)
+class Roles:
+    """The columns of one call."""
+
+    #: Wide: the studied items, then the other anchor items. Long: the item ids.
+    items: list[Column] = field(default_factory=list)
+    #: Wide: how many of ``items`` are studied, and the places of the anchor.
+    n_studied: int = 0
+    anchor: list[int] = field(default_factory=list)
+    #: Whether a dot, slice or regex chose items, so that the user did not see them.
+    swept: bool = False
+    response: Column | None = None
+    person: Column | None = None
+    groups: list[Column] = field(default_factory=list)
+    match: Column | None = None
+    within: list[Column] = field(default_factory=list)
+    by: list[Column] = field(default_factory=list)
+    weights: Column | None = None
+    numbers: list[Column] = field(default_factory=list)
+    carried: list[Column] = field(default_factory=list)
+    #: For a model: the code of the matching term if it is not a plain column,
+    #: and the formula's further terms, each a product of factors.
+    match_term: str | None = None
+    terms: list[tuple[str, ...]] = field(default_factory=list)
+    #: Whether people are matched on a total that is computed here.
+    totals: bool = False
+    #: Whether a person's rows in long data stand or fall together.
+    whole_persons: bool = False
+    #: Whether ``match`` must be the same in all of a person's rows.
+    one_match: bool = False
+
+    @property
+    def others(self) -> list[Column]:
+        """Every column that is not an item."""
+        single = [self.response, self.person, self.match, self.weights]
+        several = [*self.groups, *self.within, *self.by, *self.numbers, *self.carried]
+        return [column for column in single if column] + several
+
+    @property
+    def labelled(self) -> dict[int | str, tuple[list[Column], int]]:
+        """The columns of each role that has levels, with the limit on their number.
+
+        A group column is known by its place.
+        """
+        roles: dict[int | str, tuple[list[Column], int]] = {
+            place: ([column], _limits.GROUPS)
+            for place, column in enumerate(self.groups)
+        }
+        roles["by"] = self.by, _limits.BY_CELLS
+        roles["within"] = self.within, _limits.WITHIN_CELLS
+        roles["item"] = self.items if self.response else [], _limits.ITEMS
+        return {role: pair for role, pair in roles.items() if pair[0]}
+
+    @property
+    def sources(self) -> list[Label]:
+        """The columns of the frame that are read."""
+        columns = self.items + self.others
+        return list(dict.fromkeys(s for column in columns for s in column.sources))
+
+
+def assign(names: Names, options: Options, needs: Needs) -> Roles:
+    """Find every column that a call names, and refuse calls that make no sense."""
+    formula = None if options.formula is None else formulas.parse(options.formula)
+    response, person = options.response, options.person
+    match, weights = options.match, options.freq_weights
+    roles = Roles(
+        response=None if response is None else names.column("response", response),
+        person=None if person is None else names.column("person", person),
+        groups=names.columns("group", options.group),
+        match=None if match is None else names.values("match", match),
+        within=names.columns("within", options.within),
+        by=names.columns("by", options.by),
+        weights=None if weights is None else names.values("freq_weights", weights),
+        numbers=[names.values(*pair) for pair in needs.numbers],
+        carried=[names.column(*pair) for pair in needs.carried],
+    )
+    if formula:
+        roles = _with_formula(roles, formula, names, options, needs)
+    elif options.item is None:
+        raise DIFError(
+            'Say which items to study: item=[...], or a formula, "q1 + q2 ~ gender".'
+        )
+    matched = roles.match is not None or roles.match_term is not None
+    totals = needs.score == "any" and not matched
+    whole_persons = totals or needs.persons or options.missing != "omit"
+    roles = replace(
+        roles, totals=totals, whole_persons=whole_persons, one_match=needs.persons
+    )
+    roles = _with_items(roles, formula, names, options)
+    _check_matching(roles, options, needs, matched)
+    _check_layout(roles, options, needs)
+    _check_overlap(roles)
+    return roles
+
+
+def _with_formula(
+    roles: Roles,
+    formula: formulas.Formula,
+    names: Names,
+    options: Options,
+    needs: Needs,
+) -> Roles:
+    twice = {"item": options.item, "group": options.group}
+    if formula.terms:
+        twice["match"] = options.match
+    for argument, value in twice.items():
+        if value is not None:
+            raise DIFError(
+                f"{argument} is given both in the formula and as {argument}=. Drop one."
+            )
+    groups = [formulas.term_column("group", code, names) for code in formula.groups]
+    roles = replace(roles, groups=groups)
+    if not formula.terms:
+        return roles
+    first, *more = formula.terms
+    if len(first) > 1:
+        raise DIFError("The first term after | is the matching score, not a product.")
+    if needs.terms:
+        match = formulas.plain_column("match", first[0], names)
+        codes = [code for term in (more if match else formula.terms) for code in term]
+        read = [c for code in codes for c in formulas.mentioned("formula", code, names)]
+        return replace(
+            roles,
+            match=match,
+            match_term=None if match else first[0],
+            terms=more,
+            carried=roles.carried + read,
+        )
+    codes = list(dict.fromkeys(code for term in more for code in term))
+    within = [formulas.term_column("within", code, names) for code in codes]
+    match = formulas.term_column("match", first[0], names)
+    return replace(roles, match=match, within=within + roles.within)
+
+
+def _with_items(
+    roles: Roles, formula: formulas.Formula | None, names: Names, options: Options
+) -> Roles:
+    taken = {source for column in roles.others for source in column.sources}
+
+    def sweeps(selector: object) -> bool:
+        return isinstance(selector, slice | re.Pattern)
+
+    def chosen(argument: str) -> list[Column]:
+        selector = getattr(options, argument)
+        columns = names.columns(argument, selector)
+        return [c for c in columns if not (sweeps(selector) and c.name in taken)]
+
+    if formula:
+        free = [label for label in names.labels if label not in taken]
+        items = formula.item_columns(names, free)
+    else:
+        items = chosen("item")
+    if not items:
+        raise DIFError("item selects no column that is free to be an item.")
+    if roles.response:
+        if len(items) > 1:
+            raise DIFError(
+                "With response=, the data are long and item names the one column of "
+                "item ids. Pick some of the items with studied=."
+            )
+        return replace(roles, items=items)
+    anchor = items if options.anchor is None else chosen("anchor")
+    places = {column.name: place for place, column in enumerate(items)}
+    extra = [column for column in anchor if column.name not in places]
+    places.update({column.name: len(items) + i for i, column in enumerate(extra)})
+    return replace(
+        roles,
+        items=items + extra,
+        n_studied=len(items),
+        anchor=[places[column.name] for column in anchor],
+        swept=sweeps(options.item)
+        or sweeps(options.anchor)
+        or bool(formula and formula.has_dot),
+    )
+
+
+def _check_matching(
+    roles: Roles, options: Options, needs: Needs, matched: bool
+) -> None:
+    if needs.group and not roles.groups:
+        raise DIFError("group is required: name the column that holds the groups.")
+    if needs.score == "match" and not matched:
+        raise DIFError("match is required: name the column of ability estimates.")
+    if needs.score == "none" and matched:
+        raise DIFError(
+            "This method does not match on a score: drop match, or the formula's "
+            "part after |."
+        )
+    if matched and options.purify:
+        raise DIFError(
+            "purify recomputes the total without the flagged items, so it cannot be "
+            "used with match. Drop match to match on the total, or drop purify."
+        )
+    if matched and options.anchor is not None:
+        raise DIFError(
+            "anchor chooses the items of the total, which match replaces. Drop one."
+        )
+
+
+def _check_layout(roles: Roles, options: Options, needs: Needs) -> None:
+    if roles.response is None:
+        for argument in ("person", "studied"):
+            if getattr(options, argument) is not None:
+                raise DIFError(
+                    f"{argument} is for long data, with one row a response. Name the "
+                    f"column of responses with response=, or drop {argument}."
+                )
+    elif roles.person is None:
+        if roles.totals:
+            raise DIFError(
+                "A total from long data needs person=, the column of person ids. "
+                "Or give the matching score as match=."
+            )
+        if needs.persons or options.missing == "drop":
+            why = "This method" if needs.persons else 'missing="drop"'
+            raise DIFError(
+                f"{why} needs person=, the column of person ids, with long data."
+            )
+
+
+def _check_overlap(roles: Roles) -> None:
+    """Refuse a column in two parts that exclude each other."""
+    single = [roles.response, roles.person, roles.match, roles.weights]
+    columns = [*roles.items, *roles.groups, *roles.by, *roles.within, *single]
+    parts: dict[Label, str] = {}
+    for column in columns:
+        if column is None or column.compute:
+            continue
+        first = parts.setdefault(column.name, column.argument)
+        both = {first, column.argument}
+        if len(both) > 1 and not both <= {"by", "within", "match"}:
+            raise DIFError(
+                f"Column {shown(column.name)} is given as both {first} and "
+                f"{column.argument}. Take it out of one of them."
+            )
