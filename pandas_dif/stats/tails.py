@@ -14,7 +14,7 @@ SMALLEST_P = float(np.finfo(float).tiny)
 
 def chi2_p(statistic: ArrayLike, df: ArrayLike) -> Floats:
     """Upper tail of the chi-square distribution; NaN where ``df`` is under 1."""
-    p = np.maximum(special.chdtrc(df, statistic), SMALLEST_P)
+    p = np.maximum(special.chdtrc(np.asarray(df), np.asarray(statistic)), SMALLEST_P)
     return np.where(np.asarray(df) >= 1, p, np.nan)
 
 

@@ -1,0 +1,31 @@
+"""``df.dif``: the public functions, bound to a frame."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import pandas as pd
+
+
+class DIFAccessor:
+    """Differential item functioning. Each method is also ``pandas_dif.<name>(df)``."""
+
+    def __init__(self, frame: Any) -> None:
+        self._frame = frame
+
+
+def register(functions: Iterable[Callable[..., Any]]) -> None:
+    """Make functions that take a frame first into the methods of ``df.dif``."""
+    for function in functions:
+        setattr(DIFAccessor, function.__name__, _method(function))
+    pd.api.extensions.register_dataframe_accessor("dif")(DIFAccessor)
+
+
+def _method(function: Callable[..., Any]) -> Callable[..., Any]:
+    @functools.wraps(function)
+    def method(self: DIFAccessor, /, *args: Any, **kwargs: Any) -> Any:
+        return function(self._frame, *args, **kwargs)
+
+    return method

@@ -1,0 +1,1 @@
+"""The public calls, a file each, and the driver that they share."""

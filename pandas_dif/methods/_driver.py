@@ -1,0 +1,105 @@
+"""The shared driver: ``by``, groups, purification and adjustment for every method."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pandas_dif._errors import DIFError
+from pandas_dif.inputs.data import Data, read
+from pandas_dif.inputs.options import Options
+from pandas_dif.inputs.sample import Sample
+from pandas_dif.methods._blocks import sample_block
+from pandas_dif.methods._decision import check_p_adjust, decide
+from pandas_dif.methods._method import Method
+from pandas_dif.methods._purification import Purified, purify
+from pandas_dif.results.classes import favored, signed
+from pandas_dif.results.frame import Block, Pick, tidy
+from pandas_dif.results.glossary.shared import LEADING, PURIFIED
+from pandas_dif.stats.tails import normal_quantile
+
+
+def run(frame: Any, options: Options, method: Method) -> pd.DataFrame:
+    """Read a frame and give one method's result."""
+    data = prepare(frame, options, method)
+    samples = data.samples(pooled=method.pooled)
+    blocks = [result_block(method, conclude(method, sample)) for sample in samples]
+    return tidy(blocks, result_columns([method], options))
+
+
+def prepare(frame: Any, options: Options, method: Method) -> Data:
+    """Read a frame for a method, and let the method check it."""
+    check_options(method, options)
+    data = read(frame, options, method.needs)
+    method.check(data)
+    return data
+
+
+def check_options(method: Method, options: Options) -> None:
+    check_p_adjust(options.p_adjust)
+    if options.purify == "ets" and not method.classed:
+        raise DIFError(
+            f'purify="ets" removes class C items, and {method.name} gives no classes. '
+            'Use purify="significant".'
+        )
+
+
+def conclude(method: Method, sample: Sample) -> Purified:
+    """A method's last word on a sample, after purification if that is asked for."""
+    if sample.options.purify:
+        return purify(method, sample)
+    return Purified(decide(method, sample), 0)
+
+
+def result_columns(methods: Iterable[Method], options: Options) -> list[str]:
+    own = dict.fromkeys(column for method in methods for column in method.columns)
+    return [*LEADING, *own, *(PURIFIED if options.purify else ()), "note"]
+
+
+def result_block(method: Method, outcome: Purified) -> Block:
+    decision = outcome.decision
+    sample, findings = decision.sample, decision.findings
+    estimate = findings["estimate"]
+    reach = normal_quantile(1 - sample.options.alpha / 2) * findings["std_error"]
+    values = {
+        "conf_low": estimate - reach,
+        "conf_high": estimate + reach,
+        **findings.values,
+        "method": method.name,
+        "measure": method.measure,
+        "n_reference": np.rint(findings.n[:, 0]),
+        "n_focal": np.rint(findings.n[:, 1:].sum(axis=1)),
+        "n_matched": np.rint(findings.n_matched),
+        "p_adjusted": decision.p_adjusted,
+        "significant": decision.significant,
+        "category": signed(decision.severity, estimate),
+        "favors": favored(estimate),
+        "in_anchor": sample.anchor[sample.studied],
+        "rounds": outcome.rounds,
+        "note": findings.notes.texts(),
+    }
+    if findings.labels is not None:
+        rows = Pick(findings.labels, np.arange(len(estimate)))
+        values.update(item=rows, in_anchor=False)
+    if method.pooled:
+        values["focal"] = Pick([", ".join(map(str, sample.comparison.levels[1:]))])
+    return sample_block(sample, len(estimate), values)
+
+
+def only_sample(data: Data, call: str) -> Sample:
+    """The sample of a call that is about one item and one comparison."""
+    if len(data.studied) > 1:
+        raise DIFError(
+            f"{call} takes one item, not {len(data.studied)}. Name it in item= (in "
+            "long data, studied=), and give the test's items as anchor=."
+        )
+    first, *others = data.samples()
+    if others:
+        raise DIFError(
+            f"{call} takes one comparison, not {len(others) + 1}. Name one group "
+            "column and one focal= level, and filter the frame in place of by=."
+        )
+    return first

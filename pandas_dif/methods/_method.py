@@ -1,0 +1,104 @@
+"""What a method tells the shared driver, and what it finds in one sample."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pandas_dif._arrays import Bools, Floats, Ints
+from pandas_dif._errors import DIFError
+from pandas_dif.inputs.data import Data
+from pandas_dif.inputs.options import Label, Needs
+from pandas_dif.inputs.sample import Sample
+from pandas_dif.results.classes import UNCLASSED
+from pandas_dif.stats.curves import Curves
+
+
+class Notes:
+    """The sentences in each row's ``note``."""
+
+    def __init__(self, length: int) -> None:
+        self._rows: list[list[str]] = [[] for _ in range(length)]
+
+    def add(self, where: ArrayLike, sentence: str) -> None:
+        """Add a sentence to the rows that a mask, or one bool for all, picks."""
+        for row in np.flatnonzero(np.broadcast_to(where, len(self._rows))):
+            self.add_at(int(row), sentence)
+
+    def add_at(self, row: int, sentence: str) -> None:
+        self._rows[row].append(sentence)
+
+    def texts(self) -> list[str]:
+        return [" ".join(sentences) for sentences in self._rows]
+
+
+@dataclass(frozen=True)
+class Findings:
+    """A method's numbers for one sample, one for each studied item."""
+
+    #: People with a usable response, item × group, and those who were matched.
+    n: Floats
+    n_matched: Floats
+    notes: Notes
+    #: By column: ``estimate``, ``std_error``, ``statistic``, ``df``, ``p_value`` and
+    #: the method's own. A float column left out is NaN, but ``conf_low`` and
+    #: ``conf_high`` then come from the normal distribution. Other keys are the
+    #: method's to use in ``classify``.
+    values: Mapping[str, Any] = field(default_factory=dict)
+    #: The rows' labels, if the rows are not the studied items.
+    labels: Sequence[Label] | None = None
+
+    def __getitem__(self, column: str) -> Floats:
+        return np.broadcast_to(self.values.get(column, np.nan), len(self.n))
+
+
+@dataclass(frozen=True, eq=False)
+class Method(ABC):
+    """A DIF method. A subclass's fields are its own options, checked on creation."""
+
+    name: ClassVar[str]
+    measure: ClassVar[str | None]
+    #: Whether it gives items a class.
+    classed: ClassVar[bool] = True
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        """Its own result columns."""
+        return ()
+
+    @property
+    def needs(self) -> Needs:
+        return Needs()
+
+    @property
+    def pooled(self) -> bool:
+        """Whether it takes all of a column's groups at once."""
+        return False
+
+    def suits(self, n_categories: Ints) -> Bools:
+        """Which items it can test."""
+        return np.ones(len(n_categories), bool)
+
+    def check(self, data: Data) -> None:  # noqa: B027
+        """Refuse data that it cannot analyse."""
+
+    def purifier(self) -> Method:
+        """The method that tests single items while the anchor is purified."""
+        return self
+
+    @abstractmethod
+    def analyse(self, sample: Sample) -> Findings:
+        """Test ``sample.studied`` against ``sample.anchor``."""
+
+    def classify(self, findings: Findings, significant: Bools, alpha: float) -> Ints:
+        """Each row's severity, by a rule of ``results.classes``."""
+        return np.full(len(significant), UNCLASSED)
+
+    def curves(self, sample: Sample) -> Curves:
+        """The fitted curves of ``sample.studied``."""
+        raise DIFError(f"{self.name} fits no curves.")

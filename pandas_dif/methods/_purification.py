@@ -1,0 +1,68 @@
+"""Taking flagged items out of the anchor, for any method."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pandas_dif import _limits
+from pandas_dif._arrays import Bools
+from pandas_dif.inputs.sample import Sample
+from pandas_dif.methods._decision import Decision, decide
+from pandas_dif.methods._method import Method
+from pandas_dif.results.classes import B, C
+
+
+@dataclass(frozen=True)
+class Purified:
+    decision: Decision
+    rounds: int
+
+
+def purify(method: Method, sample: Sample) -> Purified:
+    """Retest until the anchor stays the same. Items that clear may come back in.
+
+    Every anchor item that the method suits is tested, studied or not, so that an
+    item's result does not depend on which others are reported.
+    """
+    tester, rule = method.purifier(), sample.options.purify
+    tested = sample.anchor & tester.suits(sample.n_categories)
+    tested[sample.studied] = True
+    current = replace(sample, studied=np.flatnonzero(tested))
+    tried = [current.anchor]
+    while True:
+        decision = decide(tester, current)
+        if rule == "ets" and len(tried) == 2:
+            stop = ""
+            break
+        anchor = sample.anchor.copy()
+        anchor[current.studied[_flagged(tester, decision)]] = False
+        stop = _reason_to_stop(anchor, tried, sample.given)
+        if stop or (anchor == current.anchor).all():
+            break
+        current = replace(current, anchor=anchor)
+        tried.append(anchor)
+    if tester is not method or not np.array_equal(current.studied, sample.studied):
+        decision = decide(method, replace(sample, anchor=current.anchor))
+    decision.findings.notes.add(bool(stop), f"Purification stopped {stop}.")
+    return Purified(decision, len(tried) - 1)
+
+
+def _flagged(method: Method, decision: Decision) -> Bools:
+    rule = decision.sample.options.purify
+    if rule == "significant" or not method.classed:
+        return decision.significant
+    return decision.severity >= (C if rule == "ets" else B)
+
+
+def _reason_to_stop(anchor: Bools, tried: list[Bools], given: Bools) -> str:
+    if (anchor == tried[-1]).all():
+        return ""
+    if (anchor & given).sum() < 2:
+        return "before the anchor fell under two items"
+    if any((anchor == earlier).all() for earlier in tried):
+        return "on a cycle: the same items keep leaving and rejoining the anchor"
+    if len(tried) > _limits.ROUNDS:
+        return f"at the cap of {_limits.ROUNDS} rounds, before the anchor was stable"
+    return ""

@@ -1,0 +1,179 @@
+"""Mantel-Haenszel D-DIF with the ETS classes."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from pandas_dif import _limits
+from pandas_dif._arrays import Bools, Floats, Ints
+from pandas_dif._errors import DIFError, check_choice, listing, shown
+from pandas_dif.inputs.data import Data
+from pandas_dif.inputs.options import (
+    Bins,
+    Label,
+    Labels,
+    LevelsByColumn,
+    Missing,
+    Options,
+    Purify,
+    Selector,
+    Values,
+)
+from pandas_dif.inputs.sample import Sample
+from pandas_dif.methods._docstrings import documented
+from pandas_dif.methods._driver import run
+from pandas_dif.methods._method import Findings, Method
+from pandas_dif.methods._screening import screen
+from pandas_dif.results import classes
+from pandas_dif.stats import mantel_haenszel as stats
+from pandas_dif.stats.exact import exact_p
+from pandas_dif.stats.tails import chi2_p
+
+
+@documented
+def mantel_haenszel(
+    data: pd.DataFrame,
+    formula: str | None = None,
+    *,
+    item: Selector = None,
+    response: Label = None,
+    person: Label = None,
+    studied: Selector = None,
+    group: Labels = None,
+    reference: LevelsByColumn = None,
+    focal: LevelsByColumn = None,
+    match: Values = None,
+    anchor: Selector = None,
+    within: Labels = None,
+    bins: Bins = None,
+    bin_width: float | None = None,
+    by: Labels = None,
+    freq_weights: Values = None,
+    missing: Missing = "omit",
+    purify: Purify = False,
+    alpha: float = 0.05,
+    p_adjust: str | None = None,
+    min_n: int = 0,
+    correction: bool = True,
+    exact: bool = False,
+) -> pd.DataFrame:
+    """Test binary items for DIF with the Mantel-Haenszel procedure.
+
+    People are matched on a score, and the groups' odds of a right answer are compared
+    within each level of it. The higher of an item's two values is right.
+
+    Parameters
+    ----------
+    %(shared)s
+    correction : bool, default True
+        Apply the continuity correction to χ². It never takes χ² below 0.
+    exact : bool, default False
+        Take ``p_value`` from the conditional exact test. ``statistic`` stays χ².
+
+    Returns
+    -------
+    DataFrame
+        One row for each item and comparison. ``estimate`` is D-DIF, -2.35 times the
+        log of ``odds_ratio``: negative if the item works against the focal group.
+        ``category`` is the ETS class. An odds ratio of 0 or infinity gives an infinite
+        estimate with no standard error. An item that is constant, or that the groups
+        never answered at the same score, gives NaN. ``note`` says which.
+
+    Examples
+    --------
+    >>> import pandas_dif
+    >>> exam = pandas_dif.datasets.simulated_exam()
+    >>> items = slice("q1", "q20")
+    >>> result = exam.dif.mantel_haenszel(item=items, group="gender", focal="F")
+    >>> result.loc[result.category != "A", ["item", "estimate", "category"]].round(2)
+       item  estimate category
+    6    q7     -2.17       C-
+    11  q12      1.04       B+
+    """
+    return run(data, Options.of(locals()), MantelHaenszel(correction, exact))
+
+
+@dataclass(frozen=True, eq=False)
+class MantelHaenszel(Method):
+    name = "mantel_haenszel"
+    measure = "mh_d_dif"
+
+    correction: bool = True
+    exact: bool = False
+
+    def __post_init__(self) -> None:
+        check_choice("correction", self.correction, (True, False))
+        check_choice("exact", self.exact, (True, False))
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        return ("odds_ratio", "breslow_day", "breslow_day_p", "rasch_std_error")
+
+    def suits(self, n_categories: Ints) -> Bools:
+        return n_categories <= 2
+
+    def check(self, data: Data) -> None:
+        book = data.book
+        wide = [item for item in data.studied if len(book.scores[item]) > 2]
+        if wide:
+            others = f" Nor are {listing(book.items[i] for i in wide[1:])}." * bool(
+                wide[1:]
+            )
+            raise DIFError(
+                f"Item {shown(book.items[wide[0]])} is not binary: it holds "
+                f"{listing(book.scores[wide[0]], most=12)}.{others} For ordered "
+                "categories use df.dif.mantel(...); to blank missing codes, "
+                "df.dif.score(missing=...). If it is not an item, leave it out."
+            )
+
+    def analyse(self, sample: Sample) -> Findings:
+        screening = screen(sample.tables().counts[..., :2])
+        counts, notes = screening.matched, screening.notes
+        found = stats.mantel_haenszel(counts, correction=self.correction)
+        breslow_day, breslow_day_df = stats.breslow_day(counts, found.odds_ratio)
+        infinite = np.isinf(found.d_dif)
+        for odds, side in ((0, "reference"), (np.inf, "focal")):
+            notes.add(
+                found.odds_ratio == odds,
+                f"The odds ratio is {odds}, so D-DIF is infinite and has no standard "
+                f"error: no right answer in the {side} group shares a stratum with a "
+                "wrong one in the other.",
+            )
+        notes.add(
+            screening.usable & ~infinite & np.isnan(breslow_day),
+            "Breslow-Day needs two strata with no empty margin.",
+        )
+        return screening.findings(
+            {
+                "estimate": found.d_dif,
+                "std_error": found.std_error,
+                "statistic": found.chi_square,
+                "df": 1,
+                "p_value": _exact(counts)
+                if self.exact
+                else chi2_p(found.chi_square, 1),
+                "odds_ratio": found.odds_ratio,
+                "breslow_day": breslow_day,
+                "breslow_day_p": chi2_p(breslow_day, breslow_day_df),
+                "rasch_std_error": found.rasch_std_error,
+                "beyond_one": found.beyond_one,
+            }
+        )
+
+    def classify(self, findings: Findings, significant: Bools, alpha: float) -> Ints:
+        return classes.ets(
+            findings["estimate"], findings["beyond_one"], significant, alpha
+        )
+
+
+def _exact(counts: Floats) -> Floats:
+    people = counts.sum(axis=(1, 2, 3)).max()
+    if people > _limits.EXACT_PEOPLE:
+        raise DIFError(
+            f"exact=True is limited to {_limits.EXACT_PEOPLE:,} people an item, and "
+            f"there are {people:,.0f}. At this size χ² is accurate: use exact=False."
+        )
+    return np.array([exact_p(item) for item in counts])

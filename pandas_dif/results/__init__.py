@@ -1,0 +1,1 @@
+"""The tidy result: its glossary, class rules and frame."""
