@@ -18,6 +18,9 @@ TERMS = {
         "float64",
         "The standard error that D-DIF would have with no DIF, in a Rasch model.",
     ),
+    "focal_excess": Term(
+        "float64", "Right answers in the focal group beyond those expected with no DIF."
+    ),
     "effect_size": Term(
         "float64", "The SMD over the item's SD in both groups together."
     ),
