@@ -1,0 +1,1 @@
+"""Speed measurements and simulation studies. Run each with ``python -m``."""

@@ -1,0 +1,1 @@
+"""Every method beside its peers: ``python -m benchmarks.speed [WORD ...]``."""
