@@ -1,0 +1,212 @@
+"""Each item's three nested logistic models: score; plus group; plus their product."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, fields
+
+import numpy as np
+
+from pandas_dif._arrays import Bools, Floats, Ints, ratio
+from pandas_dif.stats.logit_data import Batch
+from pandas_dif.stats.logit_design import Basis, Design, Standardised, orthonormal
+from pandas_dif.stats.logit_fit import Fit, Information, maximise, slopes
+
+#: The order of the tests along the last axis of a result.
+TESTS = ("uniform", "nonuniform", "both")
+
+
+@dataclass(frozen=True)
+class Logistic:
+    """The fits of some items. The first axis is the item."""
+
+    #: The group's coefficient in the second model; then in the third, at a score of
+    #: zero; then those of the products. NaN if redundant, ±inf if separated.
+    coefficients: Floats
+    #: The standard error of the first coefficient.
+    std_error: Floats
+    #: The coefficients' sandwich covariance, if squared weights were given.
+    sandwich: Floats
+    people: Floats
+    #: The log likelihood with thresholds alone.
+    null: Floats
+    #: Item × model: the rise in the log likelihood over the model before.
+    gain: Floats
+    #: Item × test; NaN where there is no test.
+    df: Floats
+    #: Item × model: whether it predicts responses perfectly that the one before did
+    #: not, and whether it or one before failed to converge.
+    separated: Bools
+    failed: Bools
+
+    @classmethod
+    def blank(cls, n_items: int, n_scores: int) -> Logistic:
+        size = 2 + n_scores
+        shapes = [(size,), (), (size, size), (), (), (3,), (3,)]
+        a, b, c, d, e, f, g = (np.full((n_items, *shape), np.nan) for shape in shapes)
+        separated, failed = np.zeros((2, n_items, 3), bool)
+        return cls(a, b, c, d, e, f, g, separated, failed)
+
+    def put(
+        self, items: Ints, part: Logistic, rows: Bools | slice = slice(None)
+    ) -> None:
+        """Fill in some items from the rows of another result."""
+        for field in fields(self):
+            getattr(self, field.name)[items] = getattr(part, field.name)[rows]
+
+    @property
+    def statistic(self) -> Floats:
+        """Item × test likelihood ratios."""
+        _, uniform, nonuniform = np.maximum(2 * self.gain.T, 0)
+        ratios = np.transpose([uniform, nonuniform, uniform + nonuniform])
+        return np.where(np.isnan(self.df), np.nan, ratios)
+
+    @property
+    def delta_r2(self) -> Floats:
+        """Item × test gains in Nagelkerke's R², without forming any likelihood."""
+        n, smaller = self.people[:, None], self.gain.cumsum(axis=1)[:, [0, 1, 0]]
+        most = np.expm1(2 * self.null[:, None] / n)
+        return np.exp(-2 * smaller / n) * ratio(np.expm1(-self.statistic / n), most)
+
+
+def logistic(batches: Iterable[Batch], n_items: int, n_scores: int = 1) -> Logistic:
+    """Fit every batch. An item that is in none has NaN throughout."""
+    result = Logistic.blank(n_items, n_scores)
+    for batch in batches:
+        result.put(batch.items, _nested(batch))
+    return result
+
+
+@dataclass(frozen=True)
+class _Problem:
+    """A batch in the fitter's form: a row for each threshold that bounds a response."""
+
+    design: Design
+    #: The predictor of the model with thresholds alone, and its log likelihood.
+    start: Floats
+    null: Floats
+    gaps: int
+    #: The observation behind each row, the gaps apart.
+    source: Ints
+    score: Standardised
+
+
+def _problem(batch: Batch) -> _Problem:
+    top, category = batch.n_categories - 1, batch.category
+    gaps, n_items = top - 1, len(batch.items)
+    source = np.arange(len(category))
+    rows: Ints | slice = slice(None)
+    above = category > 0
+    if gaps:
+        rows = source = np.repeat(source, 1 + (above & (category < top)))
+        above = above[source] & (np.diff(source, prepend=-1) > 0)
+    sign, cut = 2.0 * above - 1, category[rows] - above
+    standard = Standardised.of(batch.score)
+    score, covariates = standard.columns, Standardised.of(batch.covariates).columns
+    n_local, length = 1 + score.shape[1], len(source)
+
+    columns = np.zeros(
+        (n_items, 2 * n_local + gaps + covariates.shape[1], length + gaps)
+    )
+    body = columns[:, :, :length]
+    body[:, 0] = sign
+    np.multiply(score[:, :, rows], sign, out=body[:, 1:n_local])
+    body[:, n_local : n_local + gaps] = -sign * (cut > np.arange(gaps)[:, None])
+    columns[:, n_local : n_local + gaps, length:] = np.eye(gaps)
+    body[:, n_local + gaps : -n_local] = covariates[:, :, rows] * sign
+    np.multiply(body[:, :n_local], batch.group[rows], out=body[:, -n_local:])
+
+    totals = np.stack([np.bincount(category, people) for people in batch.people])
+    below, beyond = totals.cumsum(axis=1), totals[:, ::-1].cumsum(axis=1)[:, ::-1]
+    logits = np.log(beyond[:, 1:] / below[:, :-1])
+    start = np.hstack([logits.take(cut, axis=1) * sign, -np.diff(logits)])
+    weight = np.hstack([batch.people[:, rows], totals[:, 1:-1]])
+    null = (totals * np.log(totals / below[:, -1:])).sum(axis=1)
+    starts = np.zeros(1, np.intp)
+    if batch.level is not None:
+        starts = np.flatnonzero(np.diff(batch.level[rows], prepend=-1))
+    design = Design(columns, weight, n_local if len(starts) > 1 else 0, starts)
+    return _Problem(design, start, null, gaps, source, standard)
+
+
+def _nested(batch: Batch) -> Logistic:
+    problem = _problem(batch)
+    n_scores, full = batch.score.shape[1], problem.design.columns.shape[1]
+    sizes = base, grouped, _ = full - n_scores - 1, full - n_scores, full
+    basis, eta, fits = orthonormal(problem.design), problem.start, []
+    for size in sizes:
+        fits.append(maximise(basis, size, eta, problem.gaps))
+        basis, eta = fits[-1].basis, fits[-1].eta
+    first, second, third = fits
+    failed = np.logical_or.accumulate([~fit.converged for fit in fits]).T
+
+    # A test has a degree of freedom for each column that is new to the responses
+    # that its smaller model does not already predict perfectly.
+    ranks = [
+        first.basis.added_rank(base, grouped),
+        second.basis.added_rank(grouped, full),
+        first.basis.added_rank(base, full),
+    ]
+    df = np.where(failed[:, [1, 2, 2]], np.nan, np.transpose(ranks))
+    df[df == 0] = np.nan
+    n = batch.people.sum(axis=1)
+
+    models = [
+        (second, first.basis, grouped, 1),
+        (third, second.basis, full, 1 + n_scores),
+    ]
+    coefficients = np.hstack([_coefficients(*model) for model in models])
+    coefficients[failed[:, [1] + [2] * (1 + n_scores)]] = np.nan
+    known = np.isfinite(coefficients)
+    variance, influence = _sensitivity(second, grouped, 1, problem.gaps)
+    sandwich = np.full((len(n), 2 + n_scores, 2 + n_scores), np.nan)
+    if batch.squares is not None:
+        _, more = _sensitivity(third, full, 1 + n_scores, problem.gaps)
+        pull = _by_observation(np.hstack([influence, more]), batch, problem)
+        pull = problem.score.restore(pull.transpose(2, 0, 1)).transpose(1, 2, 0)
+        pull = np.where(known[:, :, None], pull, np.nan)
+        sandwich = (pull * batch.squares[:, None]) @ pull.swapaxes(1, 2)
+    return Logistic(
+        problem.score.restore(coefficients),
+        np.sqrt(np.where(known[:, 0], variance[:, 0], np.nan)),
+        sandwich,
+        n,
+        problem.null,
+        np.transpose([fit.gain for fit in fits]),
+        df,
+        np.transpose([fit.separated for fit in fits]),
+        failed,
+    )
+
+
+def _coefficients(fit: Fit, before: Basis, size: int, count: int) -> Floats:
+    """The coefficients of the last ``count`` of a model's ``size`` columns."""
+    readers, identified = fit.basis.first(size).readers(count)
+    values = np.where(identified, np.einsum("icr,ir->ic", readers, fit.eta), np.nan)
+    values[fit.separated] = np.nan
+    if count <= 2 and fit.separated.any():
+        # The model has one new column, so that is what separates, and in one direction.
+        readers, _ = before.first(size).readers(1)
+        way = np.einsum("ir,ir->i", readers[:, 0], fit.escape)
+        values[:, -1] = np.where(fit.separated, np.copysign(np.inf, way), values[:, -1])
+    return values
+
+
+def _sensitivity(fit: Fit, size: int, count: int, gaps: int) -> tuple[Floats, Floats]:
+    """The last coefficients' variances, and how one more person in a row moves them."""
+    basis = fit.basis.first(size)
+    readers, _ = basis.readers(count)
+    first, second = slopes(fit.eta, gaps)
+    information = Information(basis, second)
+    moved = np.stack([information.solve(r) for r in readers.swapaxes(0, 1)], axis=1)
+    variance = np.einsum("icr,icr->ic", readers, moved)
+    return variance, moved * (first * (basis.raw.weight > 0))[:, None]
+
+
+def _by_observation(values: Floats, batch: Batch, problem: _Problem) -> Floats:
+    """Add up, along the last axis, the rows that make each observation's likelihood."""
+    length = len(problem.source)
+    firsts = np.flatnonzero(np.diff(problem.source, prepend=-1))
+    gaps = np.pad(values[:, :, length:], [(0, 0), (0, 0), (1, 1)])
+    sums = np.add.reduceat(values[:, :, :length], firsts, axis=2)
+    return np.asarray(sums + gaps[:, :, batch.category])
