@@ -110,7 +110,13 @@ class MantelHaenszel(Method):
 
     @property
     def columns(self) -> tuple[str, ...]:
-        return ("odds_ratio", "breslow_day", "breslow_day_p", "rasch_std_error")
+        return (
+            "odds_ratio",
+            "breslow_day",
+            "breslow_day_p",
+            "rasch_std_error",
+            "focal_excess",
+        )
 
     def suits(self, n_categories: Ints) -> Bools:
         return n_categories <= 2
@@ -159,6 +165,7 @@ class MantelHaenszel(Method):
                 "breslow_day": breslow_day,
                 "breslow_day_p": chi2_p(breslow_day, breslow_day_df),
                 "rasch_std_error": found.rasch_std_error,
+                "focal_excess": found.focal_excess,
                 "beyond_one": found.beyond_one,
             }
         )

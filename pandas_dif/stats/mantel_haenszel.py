@@ -27,6 +27,8 @@ class MantelHaenszel:
     rasch_std_error: Floats
     #: The z statistic for |D-DIF| > 1.
     beyond_one: Floats
+    #: Focal right answers beyond their expectation: χ²'s signed, uncorrected numerator.
+    focal_excess: Floats
 
 
 def _cells(counts: Floats) -> tuple[Floats, Floats, Floats, Floats]:
@@ -64,6 +66,7 @@ def mantel_haenszel(counts: Floats, *, correction: bool = True) -> MantelHaensze
         chi_square=ratio(excess**2, variance),
         rasch_std_error=ratio(DELTA, np.sqrt((margins * per).sum(axis=1))),
         beyond_one=np.where(np.isinf(d_dif), score, beyond_one),
+        focal_excess=bottom - top,
     )
 
 
