@@ -11,6 +11,7 @@ import pandas as pd
 
 from pandas_dif._arrays import Bools, Floats
 from pandas_dif._errors import DIFError, check_number, listing, shown
+from pandas_dif.inputs.numbers import as_numbers
 from pandas_dif.irt.response import Items
 
 # Names that other programs use. Ignoring one would silently fit a simpler model.
@@ -89,19 +90,38 @@ def item_ids(frame: pd.DataFrame, argument: str) -> pd.Index:
     return ids
 
 
+def loose_id(label: object) -> str:
+    """An id as text, so that 7, 7.0 and "7" are one item after a trip through CSV."""
+    whole = isinstance(label, float) and label.is_integer()
+    return shown(label) if whole else str(label).strip()
+
+
+def read_pair(argument: str, pair: object, form: str) -> tuple[float, float]:
+    """Two finite numbers."""
+    if not isinstance(pair, tuple | list | np.ndarray) or np.array(
+        pair, object
+    ).shape != (2,):
+        raise DIFError(f"{argument} must be a pair {form}, not {shown(pair)}.")
+    for number in pair:
+        check_number(f"Each part of {argument}", number)
+    return float(pair[0]), float(pair[1])
+
+
+def read_prior(prior: object, *, point: bool) -> tuple[float, float]:
+    """A normal prior's mean and variance. A ``point`` may have a variance of 0."""
+    mean, variance = read_pair("prior", prior, "(mean, variance)")
+    if point:
+        check_number("The variance in prior", variance, at_least=0)
+    else:
+        check_number("The variance in prior", variance, above=0)
+    return mean, variance
+
+
 def numbers(frame: pd.DataFrame, column: Hashable, argument: str) -> Floats:
     """A column as floats, NaN where it is missing."""
-    given = frame[column]
-    if not pd.api.types.is_numeric_dtype(given):
-        given = given.astype(object)
-    values = pd.to_numeric(given, errors="coerce").to_numpy(float, na_value=np.nan)
-    wrong = np.isnan(values) & given.notna().to_numpy()
-    if wrong.any():
-        raise DIFError(
-            f"Column {shown(column)} of {argument} must hold numbers, but has "
-            f"{listing(dict.fromkeys(map(str, given[wrong])))}. Correct or blank them."
-        )
-    return values
+    return as_numbers(frame[column], f"column {shown(column)} of {argument}").astype(
+        float
+    )
 
 
 def _refuse_other_names(frame: pd.DataFrame, argument: str) -> None:
