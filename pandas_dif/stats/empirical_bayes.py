@@ -9,10 +9,12 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from pandas_dif._arrays import Floats, ratio
+from pandas_dif.stats.mantel_haenszel import DELTA
 from pandas_dif.stats.tails import normal_quantile
 
-DELTA = 2.35
 B_SIZE, C_SIZE = 1.0, 1.5
+#: A prior is not estimated from fewer items than this.
+FEWEST_ITEMS = 3
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,8 @@ import numpy as np
 from scipy import special
 
 from pandas_dif._arrays import Floats, ratio
-from pandas_dif.stats.empirical_bayes import B_SIZE, DELTA, class_c_size
+from pandas_dif.stats.empirical_bayes import B_SIZE, class_c_size
+from pandas_dif.stats.mantel_haenszel import DELTA
 from pandas_dif.stats.tails import normal_quantile
 
 

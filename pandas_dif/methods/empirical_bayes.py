@@ -1,0 +1,253 @@
+"""Empirical Bayes shrinkage of Mantel-Haenszel D-DIF."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from pandas_dif._arrays import Bools, Floats, ratio
+from pandas_dif._errors import DIFError, check_number, shown, warn
+from pandas_dif.inputs.estimates import (
+    Estimates,
+    item_labels,
+    read_estimates,
+    read_posteriors,
+)
+from pandas_dif.inputs.options import Label, Labels
+from pandas_dif.inputs.parameters import read_pair, read_prior
+from pandas_dif.inputs.responses import rows_by_code
+from pandas_dif.results import classes
+from pandas_dif.results.frame import Block, Pick, tidy
+from pandas_dif.results.glossary.bayes import BANDS, FUTURE, POSTERIOR
+from pandas_dif.results.glossary.shared import LEADING
+from pandas_dif.stats import empirical_bayes as bayes
+from pandas_dif.stats.empirical_bayes import FEWEST_ITEMS, Normal
+from pandas_dif.stats.tails import chi2_p, normal_quantile
+
+_ESTIMATORS = {"moments": bayes.moments_prior, "reml": bayes.reml_prior}
+_COUNTS = ("n_reference", "n_focal", "n_matched")
+
+
+def empirical_bayes(
+    result: pd.DataFrame,
+    *,
+    prior: Literal["moments", "reml"] | tuple[float, float] | pd.DataFrame = "moments",
+    future_n: int | tuple[int, int] | None = None,
+    alpha: float = 0.05,
+    estimate: Label = None,
+    std_error: Label = None,
+    by: Labels = None,
+) -> pd.DataFrame:
+    """Shrink Mantel-Haenszel D-DIF towards a prior, and give each class a probability.
+
+    In a small sample most of a large D-DIF is noise. Each item is pulled towards the
+    mean of all items, the more so the larger its standard error.
+
+    Parameters
+    ----------
+    result : DataFrame
+        A result of :func:`mantel_haenszel`, which may have been filtered, merged or
+        read from a file. Or any frame of D-DIF values: see ``estimate``. The prior
+        comes from the rows given, so do not keep only the flagged items.
+    prior : "moments", "reml", (mean, variance) or DataFrame, default "moments"
+        The normal distribution of true D-DIF. The first two estimate one for each
+        comparison and ``by`` cell, from at least three items; ``"reml"`` is steadier
+        when standard errors differ much. A frame is an earlier result of this function:
+        each item's posterior there is its prior now, and new items get ``"moments"``.
+    future_n : int or (int, int), optional
+        Also give the chance of each ETS class when this many people of each group, or
+        ``(reference, focal)`` people, answer the item in a new sample.
+    alpha : float, default 0.05
+        The interval holds ``1 - alpha`` of the posterior. Also the level of the future
+        sample's tests.
+    estimate, std_error : column label, optional
+        The columns of D-DIF, negative against the focal group, and of its standard
+        error, in a frame that is not a result. Items are named by a column ``item`` or
+        else by the index.
+    by : column label or list, optional
+        Columns that, with the comparison, split the rows into cells of one prior each;
+        ``[]`` for none. By default the result's own ``by`` columns are recognised, with
+        a warning if a merge or a filter has left that in doubt.
+
+    Returns
+    -------
+    DataFrame
+        One row for each row of ``result``, in its order. ``estimate`` and ``std_error``
+        are the posterior's mean and SD, and ``category`` is the band that holds the
+        mean. ``prob_c_minus`` to ``prob_c_plus`` are the chances of each band, and
+        ``future_prob_c_minus`` and so on come with ``future_n``.
+
+        An infinite D-DIF stays out of the prior, and gets a finite posterior from its
+        counts. A missing one gives NaN, unless the item has an earlier posterior, which
+        it keeps. With a prior variance of 0 every item gets the prior's mean,
+        ``p_value`` is NaN and nothing is ``significant``. ``note`` marks all three.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from pandas_dif import empirical_bayes
+    >>> item = pd.DataFrame({"d": [4.71], "se": [2.22]})
+    >>> eb = empirical_bayes(item, estimate="d", std_error="se", prior=(0.156, 0.654))
+    >>> eb[["estimate", "std_error", "category", "prob_a", "prob_c_plus"]].round(2)
+       estimate  std_error category  prob_a  prob_c_plus
+    0      0.69       0.76        A    0.65         0.14
+    """
+    check_number("alpha", alpha, above=0, below=1)
+    given = read_estimates(result, estimate, std_error, by)
+    d, se = _evidence(given)
+    before, carried = _priors(given, prior)
+    after = bayes.posterior(d, np.where(carried & np.isnan(se), np.inf, se), before)
+    values = {
+        **_copied(given),
+        **_summary(after, alpha),
+        "mh_d_dif": given.d,
+        "mh_std_error": given.se,
+        "prior_mean": before.mean,
+        "prior_variance": before.variance,
+        **_by_class("prob", bayes.class_probabilities(after)),
+        "note": _notes(given, se, after, carried),
+    }
+    if "category" in given.frame:  # a class that min_n withheld stays withheld
+        withheld = given.frame["category"].isna().to_numpy() & given.usable
+        values["category"] = np.where(withheld, -1, values["category"])
+    if future_n is not None:
+        values["future_std_error"] = future = _future_se(given, se, future_n)
+        values |= _by_class("future_prob", bayes.predictive(after, future, alpha))
+    block = Block(len(d), values, {key: _pick(given.frame[key]) for key in given.by})
+    return tidy([block], [*LEADING, *POSTERIOR, *(FUTURE if future_n else ()), "note"])
+
+
+def _evidence(given: Estimates) -> tuple[Floats, Floats]:
+    """Each row's normal likelihood. Its SE is inf if flat, NaN if there is none."""
+    infinite, rasch = np.isinf(given.d), given.numbers("rasch_std_error")
+    with np.errstate(invalid="ignore"):
+        step = bayes.one_step(given.numbers("focal_excess"), rasch)
+    counted = infinite & np.isfinite(step) & (np.sign(step) == np.sign(given.d))
+    se = np.select([given.usable, counted, infinite], [given.se, rasch, np.inf], np.nan)
+    return np.select([given.usable, counted], [given.d, step], 0.0), se
+
+
+def _priors(given: Estimates, prior: object) -> tuple[Normal, Bools]:
+    """Each row's prior, and whether it is the item's own earlier posterior."""
+    mean, variance = np.full((2, len(given.d)), np.nan)
+    carried = np.zeros(len(given.d), bool)
+    if isinstance(prior, pd.DataFrame):
+        earlier = read_posteriors(prior, given)
+        mean, variance, prior = earlier.mean, earlier.variance, "moments"
+        carried = ~np.isnan(mean)
+        if frozen := np.count_nonzero(variance == 0):
+            warn(
+                f"{frozen:,} earlier posteriors have a variance of 0, so no new data "
+                "can move them. Redo the earlier run with prior=(mean, variance)."
+            )
+    elif not isinstance(prior, str):
+        mean[:], variance[:] = read_prior(prior, point=True)
+        return Normal(mean, variance), carried
+    if prior not in _ESTIMATORS:
+        raise DIFError(
+            f"prior={shown(prior)} is not understood. Give 'moments', 'reml', a pair "
+            "(mean, variance), or an earlier result of empirical_bayes."
+        )
+    usable = given.usable
+    # A cell with no D-DIF at all needs no prior, unless there is no other cell.
+    wanting = ~carried & (~np.isnan(given.d) | np.isnan(given.d).all())
+    for rows in rows_by_code(given.cell, int(given.cell.max()) + 1):
+        if wanting[rows].any():
+            used, new = rows[usable[rows]], rows[~carried[rows]]
+            if len(used) < FEWEST_ITEMS:
+                raise DIFError(
+                    f"Too few items to estimate a prior{given.place(rows[0])}: "
+                    f"{len(used)} with a finite D-DIF and standard error, and it takes "
+                    f"{FEWEST_ITEMS}. Give more items, or prior=(mean, variance)."
+                )
+            mean[new], variance[new] = _ESTIMATORS[prior](given.d[used], given.se[used])
+    return Normal(mean, variance), carried
+
+
+def _summary(after: Normal, alpha: float) -> dict[str, Any]:
+    mean, sd = after.mean, np.sqrt(after.variance)
+    margin, z = normal_quantile(1 - alpha / 2) * sd, ratio(mean, sd)
+    p = chi2_p(z**2, 1)
+    severity = classes.by_size(np.abs(mean), (classes.ETS_B, classes.ETS_C))
+    sides = np.array([None, "reference", "focal"])
+    return {
+        "method": "empirical_bayes",
+        "measure": "eb_d_dif",
+        "estimate": mean,
+        "std_error": sd,
+        "conf_low": mean - margin,
+        "conf_high": mean + margin,
+        "statistic": z,
+        "p_value": p,
+        "p_adjusted": p,
+        "significant": p < alpha,
+        "category": classes.signed(severity, mean),
+        "favors": sides[(mean < 0) + 2 * (mean > 0)],
+    }
+
+
+def _by_class(prefix: str, areas: Iterable[Floats]) -> dict[str, Floats]:
+    return {f"{prefix}_{name}": area for name, area in zip(BANDS, areas, strict=True)}
+
+
+def _pick(labels: pd.Series[Any] | pd.Index[Any]) -> Pick:
+    return Pick(labels.tolist(), np.arange(len(labels)))
+
+
+def _copied(given: Estimates) -> dict[str, Any]:
+    """The columns that say what a row is about. Unknown counts are 0."""
+    frame = given.frame
+    return {
+        "item": _pick(item_labels(frame)),
+        **{
+            name: _pick(frame[name]) if name in frame else Pick([None])
+            for name in ("group", "reference", "focal")
+        },
+        **{name: np.nan_to_num(given.numbers(name)) for name in _COUNTS},
+    }
+
+
+def _future_se(given: Estimates, se: Floats, future_n: object) -> Floats:
+    """Scale today's errors to other group sizes, as Zwick's equation 8 does."""
+    pair = future_n if np.ndim(future_n) else (future_n, future_n)  # type: ignore[arg-type]
+    sizes = read_pair("future_n", pair, "(n_reference, n_focal)")
+    for size in sizes:
+        check_number("future_n", size, at_least=1, whole=True)
+    now = ratio(1, given.numbers("n_reference")) + ratio(1, given.numbers("n_focal"))
+    if np.isnan(now).all():
+        raise DIFError(
+            "future_n needs the present sample sizes. Add the columns 'n_reference' "
+            "and 'n_focal' to the frame."
+        )
+    known = np.where(np.isinf(se), np.nan, se)
+    return np.asarray(known * np.sqrt((1 / sizes[0] + 1 / sizes[1]) / now))
+
+
+def _notes(given: Estimates, se: Floats, after: Normal, carried: Bools) -> list[str]:
+    infinite = np.isinf(given.d)
+    remarks = {
+        "The infinite D-DIF is left out of the prior.": infinite,
+        "Its posterior uses the finite one-step estimate from the counts.": (
+            infinite & np.isfinite(se)
+        ),
+        "Without its counts, the posterior is just the prior.": np.isinf(se),
+        "Without a D-DIF and its standard error there is no posterior.": (
+            np.isnan(se) & ~carried
+        ),
+        "With no new D-DIF, the earlier posterior is kept.": np.isnan(se) & carried,
+        "The item has no earlier posterior, so its prior is estimated here.": (
+            carried.any() & ~carried & ~np.isnan(se)
+        ),
+        "The prior variance is 0, so the item gets the prior mean and no test.": (
+            after.variance == 0
+        ),
+    }
+    old = given.frame["note"] if "note" in given.frame else [""] * len(se)
+    notes = [note if isinstance(note, str) else "" for note in old]
+    for remark, rows in remarks.items():
+        for row in np.flatnonzero(rows):
+            notes[row] = f"{notes[row]} {remark}".lstrip()
+    return notes
