@@ -191,6 +191,8 @@ def test_bad_parameters(edit, message):
         (WIDE, {"bounds": (4, -4)}, "upper end of bounds"),
         (WIDE, {"bounds": (-np.inf, np.inf)}, "bounds"),
         (WIDE, {"prior": (0, 0)}, "variance in prior"),
+        (WIDE, {"prior": (0, 1e8), "method": "eap"}, "Narrow prior"),
+        (WIDE, {"bounds": (-1e6, 1e6)}, "Narrow bounds"),
         (WIDE, {"by": "group"}, "by is for long data"),
         (LOG, {}, "No column is named like an item"),
         (WIDE.drop(columns="easy"), {}, "no column for item 'easy'"),

@@ -196,6 +196,18 @@ def test_a_prior_variance_of_zero_flags_nothing():
         empirical_bayes(flat, **NAMED, prior=found)
 
 
+def test_a_prior_swamped_by_one_noisy_item_is_noted():
+    frame = pd.DataFrame({"d": np.linspace(-2, 2, 30), "se": [8.0] + [0.3] * 29})
+    moments = empirical_bayes(frame, **NAMED)
+    assert (moments["prior_variance"] == 0).all()
+    assert moments["note"].str.contains("swamps").all()
+    reml = empirical_bayes(frame, **NAMED, prior="reml")
+    assert reml["prior_variance"][0] == pytest.approx(
+        frame["d"][1:].var() - 0.09, abs=0.01
+    )
+    assert (reml["note"] == "").all()
+
+
 def test_min_n_still_withholds_the_class():
     mh = EXAM.dif.mantel_haenszel(item=ITEMS, group="gender", min_n=5000)
     found = empirical_bayes(mh)
@@ -205,7 +217,7 @@ def test_min_n_still_withholds_the_class():
 
 def test_carrying_forward_equals_pooling_the_administrations(yearly):
     early, late = (part for _, part in yearly.groupby("year"))
-    early, late = (x.drop(columns="year").reset_index(drop=True) for x in (early, late))
+    early, late = (x.reset_index(drop=True) for x in (early, late))
     first = through_csv(empirical_bayes(early, prior=(0, 1)).iloc[::-1])
     second = empirical_bayes(late, prior=first)
     w1, w2 = early["std_error"] ** -2, late["std_error"] ** -2
@@ -289,6 +301,8 @@ def test_shrinking_is_symmetric_and_stays_between(rows, prior):
         (lambda r: r, {"future_n": (1, 2, 3)}, "must be a pair"),
         (lambda r: r.drop(columns="n_focal"), {"future_n": 9}, "present sample sizes"),
         (lambda r: r, {"by": "yaer"}, "no column 'yaer'"),
+        (lambda r: r.assign(estimate=1e200), {}, "far too large"),
+        (lambda r: r, {"future_n": [1, [2, 3]]}, "part of future_n"),
         (lambda r: r, {"alpha": 5}, "alpha"),
     ],
 )

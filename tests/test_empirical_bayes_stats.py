@@ -61,3 +61,11 @@ def test_predictive_equals_the_ets_rule_on_simulated_futures(se):
     seen = np.bincount(2 + np.sign(d).astype(int) * (1 * flagged + large)) / len(d)
     found = eb.predictive(normal(-0.9, 0.49), np.array(se), 0.05)
     assert_allclose(found, seen, atol=0.004)
+
+
+@pytest.mark.parametrize("prior", [eb.moments_prior, eb.reml_prior])
+def test_the_error_of_a_prior_variance_matches_its_spread(prior):
+    rng, se = np.random.default_rng(0), np.geomspace(0.2, 2, 100)
+    found = [prior(rng.normal(0, np.hypot(se, 1)), se)[1] for _ in range(400)]
+    error = eb.variance_error(se, 1, weighted=prior is eb.reml_prior)
+    assert error == pytest.approx(np.std(found), rel=0.12)

@@ -171,3 +171,14 @@ def test_long_in_any_order_equals_wide_across_blocks(method):
     back = np.tile(np.arange(len(A))[::-1], (20, 1))
     last = score_wide(MIXED, codes[-20:, ::-1], method, given=back)
     assert_allclose(last.theta, wide.theta[-20:], atol=1e-6)
+
+
+@pytest.mark.parametrize("c", [0, 0.2])
+def test_perfect_scores_reach_bounds_beyond_the_precision_of_floats(c):
+    items = Items.of(3.0, np.linspace(-1, 1, 20), c)
+    codes = np.array([[1] * 20, [0] * 20], np.uint8)
+    for end in range(4, 30):
+        assert score_wide(items, codes, bounds=(-end, end)).theta.tolist() == [
+            end,
+            -end,
+        ]

@@ -21,6 +21,15 @@ from pandas_dif.inputs.options import Label
 _SAVED_INDEX = re.compile(r"Unnamed: \d+(\.\d+)?|index|level_0|")
 
 
+def with_index(frame: pd.DataFrame) -> pd.DataFrame:
+    """Bring named index levels back as leading columns."""
+    if frame.columns.has_duplicates:
+        twice = frame.columns[frame.columns.duplicated()].unique()
+        raise DIFError(f"The frame repeats the column {listing(twice)}. Keep one.")
+    named = [x for x in frame.index.names if x is not None and x not in frame]
+    return frame.reset_index(named).set_axis(frame.index) if named else frame
+
+
 def comparison_columns(frame: pd.DataFrame) -> list[Label]:
     """The columns that name a row's comparison, as far as the frame has them."""
     return [name for name in ("group", "reference", "focal") if name in frame]
@@ -35,16 +44,24 @@ def cell_codes(frame: pd.DataFrame, columns: Sequence[Label]) -> Ints:
     return cells
 
 
-def infer_by(frame: pd.DataFrame, values: Sequence[Label], fewest: int) -> list[Label]:
+def infer_by(
+    frame: pd.DataFrame,
+    values: Sequence[Label],
+    fewest: int,
+    *,
+    apart: Sequence[Label] = (),
+    done: str = "Priors were estimated",
+) -> list[Label]:
     """The ``by`` columns: those without which an item repeats within a comparison.
 
     Where a further column may be one, its place decides and a warning says so.
     ``values`` are never among them, and a cell under ``fewest`` items is implausible.
+    Columns in ``apart`` separate rows as a comparison does.
     """
     if "item" not in frame:
         return []
     labels: list[Label] = list(frame.columns)
-    comparison = comparison_columns(frame)
+    comparison = [*comparison_columns(frame), *apart]
     leading = labels[: labels.index("item")]
     front = labels[: max(len(leading), min(map(labels.index, comparison), default=0))]
     candidates = _labels_among(frame, front, ["item", *comparison, *values])
@@ -66,7 +83,7 @@ def infer_by(frame: pd.DataFrame, values: Sequence[Label], fewest: int) -> list[
     if doubtful:
         warn(
             f"It is unclear whether {listing(doubtful)} came from by= or from a merge. "
-            f"Priors were estimated as with by={taken}. To choose, pass by={sure} or "
+            f"{done} as with by={taken}. To choose, pass by={sure} or "
             f"by={sure + doubtful}."
         )
     return taken

@@ -10,13 +10,15 @@ import pandas as pd
 
 from pandas_dif._arrays import Bools, Floats, Ints
 from pandas_dif._errors import DIFError, listing, shown
-from pandas_dif.inputs.cells import cell_codes, comparison_columns, infer_by
+from pandas_dif.inputs.cells import cell_codes, comparison_columns, infer_by, with_index
 from pandas_dif.inputs.columns import column_names
 from pandas_dif.inputs.labels import level_key
 from pandas_dif.inputs.numbers import as_numbers
 from pandas_dif.inputs.options import Label, Labels
 from pandas_dif.inputs.parameters import loose_id
 from pandas_dif.stats.empirical_bayes import FEWEST_ITEMS, Normal
+
+_HUGE = 1e30
 
 
 @dataclass(frozen=True)
@@ -52,18 +54,23 @@ def read_estimates(
 ) -> Estimates:
     """Check a Mantel-Haenszel result, or any frame whose two columns are named."""
     column_names(frame)
-    frame = _with_index(frame)
+    frame = with_index(frame)
     _check_method(frame, estimate, std_error)
     estimate = "estimate" if estimate is None else estimate
     std_error = "std_error" if std_error is None else std_error
     d, se = _floats(frame, "estimate", estimate), _floats(frame, "std_error", std_error)
     if estimate == std_error:
         raise DIFError(f"estimate and std_error both name {shown(estimate)}.")
-    if (wrong := (se <= 0) & np.isfinite(d)).any():
+    if (wrong := (se < 1 / _HUGE) & np.isfinite(d)).any():
         raise DIFError(
             f"The std_error column {shown(std_error)} holds "
             f"{listing(np.unique(se[wrong]))}. A standard error must be above 0: "
             "correct or blank it."
+        )
+    if huge := [x for x in (*d, *se) if _HUGE < abs(x) < np.inf]:
+        raise DIFError(
+            f"{listing(huge)} in {shown(estimate)} or {shown(std_error)} is far too "
+            "large for D-DIF. If it is a missing code, blank it."
         )
     # The blank rows that a left merge adds say nothing about the cells.
     rows = frame.loc[
@@ -86,15 +93,6 @@ def read_estimates(
         )
     labels = [label for label in labels if label not in comparison_columns(frame)]
     return Estimates(frame, d, se, labels, cell_codes(frame, keys))
-
-
-def _with_index(frame: pd.DataFrame) -> pd.DataFrame:
-    """Bring named index levels back as leading columns."""
-    if frame.columns.has_duplicates:
-        twice = frame.columns[frame.columns.duplicated()].unique()
-        raise DIFError(f"The frame repeats the column {listing(twice)}. Keep one.")
-    named = [x for x in frame.index.names if x is not None and x not in frame]
-    return frame.reset_index(named).set_axis(frame.index) if named else frame
 
 
 def _floats(frame: pd.DataFrame, argument: str, label: Label) -> Floats:
@@ -136,7 +134,7 @@ def _check_method(frame: pd.DataFrame, estimate: Label, std_error: Label) -> Non
 
 def read_posteriors(earlier: pd.DataFrame, now: Estimates) -> Normal:
     """Each row's posterior in an earlier result; NaN for an item that it lacks."""
-    earlier = _with_index(earlier)
+    earlier = with_index(earlier)
     if _values(earlier, "method") != {"empirical_bayes"} or "item" not in earlier:
         raise DIFError(
             "A frame given as prior must be a result of empirical_bayes, with its "
@@ -149,6 +147,9 @@ def read_posteriors(earlier: pd.DataFrame, now: Estimates) -> Normal:
         for label in (*now.by, *comparison_columns(now.frame))
         if label in earlier and earlier[label].notna().any()
     ]
+    for label in set(now.by).intersection(shared):
+        if earlier[label].nunique() == now.frame[label].nunique() == 1:
+            shared.remove(label)  # it names the administration, as a year does
     rows: dict[Hashable, int] = {}
     for row, key in zip(known, _keys(earlier.iloc[known], shared), strict=True):
         if rows.setdefault(key, row) != row:

@@ -17,6 +17,7 @@ from typing import Any, Literal
 import numpy as np
 
 from pandas_dif._arrays import MISSING, Floats, Ints, ratio
+from pandas_dif._errors import DIFError
 from pandas_dif.irt.response import Items, information, log_probabilities, logistic
 
 Method = Literal["ml", "map", "eap"]
@@ -25,7 +26,7 @@ Method = Literal["ml", "map", "eap"]
 BOUNDS = (-4.0, 4.0)
 
 _BLOCK = 2**15  # responses scored at a time
-_MOST_POINTS = 4001
+_MOST_POINTS = 5000
 _TOLERANCE = 1e-5  # of the last Newton step, in grid steps; the error is its square
 
 
@@ -156,7 +157,9 @@ class _Scorer:
                 if self.method == "eap":
                     found = _moments(grid, height)
                 else:
-                    top = self._highest(block, grid, height)
+                    top = _past_plateaus(
+                        self._highest(block, grid, height), grid, height
+                    )
                     found = top, self._standard_error(block, top)
                 theta[people[rows]], se[people[rows]] = found
         return Scores(theta, se)
@@ -183,8 +186,13 @@ class _Scorer:
         if self.precision:
             low, high = self.mean + np.array([-8, 8]) / np.sqrt(self.precision)
         while True:
-            n_points = int(np.clip((high - low) / step + 2, 33, _MOST_POINTS))
-            grid, table = self.table(low, high, n_points)
+            if (high - low) / step > _MOST_POINTS:
+                raise DIFError(
+                    f"Abilities from {low:.3g} to {high:.3g} are too wide a range for "
+                    f"slopes of up to {np.abs(self.items.a).max():.3g}. Narrow "
+                    f"{'prior' if self.precision else 'bounds'}, or check the slopes."
+                )
+            grid, table = self.table(low, high, max(int((high - low) / step) + 2, 33))
             height = chosen @ table
             if not self.precision:
                 return grid, height
@@ -284,6 +292,13 @@ def _vertex(grid: Floats, height: Floats, person: Ints, point: Ints) -> Floats:
     return np.where(
         inner == point, grid[point] + shift * (grid[1] - grid[0]), grid[point]
     )
+
+
+def _past_plateaus(theta: Floats, grid: Floats, height: Floats) -> Floats:
+    """Go on to the end of the grid where only rounding stops the likelihood rising."""
+    top = height.max(axis=1, keepdims=True) - 1e-12
+    theta = np.where((height[:, :3] >= top).all(axis=1), grid[0], theta)
+    return np.where((height[:, -3:] >= top).all(axis=1), grid[-1], theta)
 
 
 def _moments(grid: Floats, height: Floats) -> tuple[Floats, Floats]:

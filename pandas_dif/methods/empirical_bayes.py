@@ -8,26 +8,24 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from pandas_dif._arrays import Bools, Floats, ratio
-from pandas_dif._errors import DIFError, check_number, shown, warn
+from pandas_dif._arrays import Floats, ratio
+from pandas_dif._errors import DIFError, check_number
 from pandas_dif.inputs.estimates import (
     Estimates,
     item_labels,
     read_estimates,
-    read_posteriors,
 )
 from pandas_dif.inputs.options import Label, Labels
-from pandas_dif.inputs.parameters import read_pair, read_prior
-from pandas_dif.inputs.responses import rows_by_code
+from pandas_dif.inputs.parameters import read_pair
+from pandas_dif.methods._priors import Priors, choose_priors
 from pandas_dif.results import classes
 from pandas_dif.results.frame import Block, Pick, tidy
 from pandas_dif.results.glossary.bayes import BANDS, FUTURE, POSTERIOR
 from pandas_dif.results.glossary.shared import LEADING
 from pandas_dif.stats import empirical_bayes as bayes
-from pandas_dif.stats.empirical_bayes import FEWEST_ITEMS, Normal
+from pandas_dif.stats.empirical_bayes import Normal
 from pandas_dif.stats.tails import chi2_p, normal_quantile
 
-_ESTIMATORS = {"moments": bayes.moments_prior, "reml": bayes.reml_prior}
 _COUNTS = ("n_reference", "n_focal", "n_matched")
 
 
@@ -83,7 +81,8 @@ def empirical_bayes(
         An infinite D-DIF stays out of the prior, and gets a finite posterior from its
         counts. A missing one gives NaN, unless the item has an earlier posterior, which
         it keeps. With a prior variance of 0 every item gets the prior's mean,
-        ``p_value`` is NaN and nothing is ``significant``. ``note`` marks all three.
+        ``p_value`` is NaN and nothing is ``significant``. ``note`` marks all three,
+        and a prior variance that the items are too few or too noisy to estimate.
 
     Examples
     --------
@@ -98,8 +97,10 @@ def empirical_bayes(
     check_number("alpha", alpha, above=0, below=1)
     given = read_estimates(result, estimate, std_error, by)
     d, se = _evidence(given)
-    before, carried = _priors(given, prior)
-    after = bayes.posterior(d, np.where(carried & np.isnan(se), np.inf, se), before)
+    before = choose_priors(given, prior)
+    after = bayes.posterior(
+        d, np.where(before.carried & np.isnan(se), np.inf, se), before
+    )
     values = {
         **_copied(given),
         **_summary(after, alpha),
@@ -108,7 +109,7 @@ def empirical_bayes(
         "prior_mean": before.mean,
         "prior_variance": before.variance,
         **_by_class("prob", bayes.class_probabilities(after)),
-        "note": _notes(given, se, after, carried),
+        "note": _notes(given, se, before),
     }
     if "category" in given.frame:  # a class that min_n withheld stays withheld
         withheld = given.frame["category"].isna().to_numpy() & given.usable
@@ -128,43 +129,6 @@ def _evidence(given: Estimates) -> tuple[Floats, Floats]:
     counted = infinite & np.isfinite(step) & (np.sign(step) == np.sign(given.d))
     se = np.select([given.usable, counted, infinite], [given.se, rasch, np.inf], np.nan)
     return np.select([given.usable, counted], [given.d, step], 0.0), se
-
-
-def _priors(given: Estimates, prior: object) -> tuple[Normal, Bools]:
-    """Each row's prior, and whether it is the item's own earlier posterior."""
-    mean, variance = np.full((2, len(given.d)), np.nan)
-    carried = np.zeros(len(given.d), bool)
-    if isinstance(prior, pd.DataFrame):
-        earlier = read_posteriors(prior, given)
-        mean, variance, prior = earlier.mean, earlier.variance, "moments"
-        carried = ~np.isnan(mean)
-        if frozen := np.count_nonzero(variance == 0):
-            warn(
-                f"{frozen:,} earlier posteriors have a variance of 0, so no new data "
-                "can move them. Redo the earlier run with prior=(mean, variance)."
-            )
-    elif not isinstance(prior, str):
-        mean[:], variance[:] = read_prior(prior, point=True)
-        return Normal(mean, variance), carried
-    if prior not in _ESTIMATORS:
-        raise DIFError(
-            f"prior={shown(prior)} is not understood. Give 'moments', 'reml', a pair "
-            "(mean, variance), or an earlier result of empirical_bayes."
-        )
-    usable = given.usable
-    # A cell with no D-DIF at all needs no prior, unless there is no other cell.
-    wanting = ~carried & (~np.isnan(given.d) | np.isnan(given.d).all())
-    for rows in rows_by_code(given.cell, int(given.cell.max()) + 1):
-        if wanting[rows].any():
-            used, new = rows[usable[rows]], rows[~carried[rows]]
-            if len(used) < FEWEST_ITEMS:
-                raise DIFError(
-                    f"Too few items to estimate a prior{given.place(rows[0])}: "
-                    f"{len(used)} with a finite D-DIF and standard error, and it takes "
-                    f"{FEWEST_ITEMS}. Give more items, or prior=(mean, variance)."
-                )
-            mean[new], variance[new] = _ESTIMATORS[prior](given.d[used], given.se[used])
-    return Normal(mean, variance), carried
 
 
 def _summary(after: Normal, alpha: float) -> dict[str, Any]:
@@ -212,7 +176,7 @@ def _copied(given: Estimates) -> dict[str, Any]:
 
 def _future_se(given: Estimates, se: Floats, future_n: object) -> Floats:
     """Scale today's errors to other group sizes, as Zwick's equation 8 does."""
-    pair = future_n if np.ndim(future_n) else (future_n, future_n)  # type: ignore[arg-type]
+    pair = (future_n, future_n) if np.isscalar(future_n) else future_n
     sizes = read_pair("future_n", pair, "(n_reference, n_focal)")
     for size in sizes:
         check_number("future_n", size, at_least=1, whole=True)
@@ -226,8 +190,8 @@ def _future_se(given: Estimates, se: Floats, future_n: object) -> Floats:
     return np.asarray(known * np.sqrt((1 / sizes[0] + 1 / sizes[1]) / now))
 
 
-def _notes(given: Estimates, se: Floats, after: Normal, carried: Bools) -> list[str]:
-    infinite = np.isinf(given.d)
+def _notes(given: Estimates, se: Floats, before: Priors) -> list[str]:
+    infinite, carried = np.isinf(given.d), before.carried
     remarks = {
         "The infinite D-DIF is left out of the prior.": infinite,
         "Its posterior uses the finite one-step estimate from the counts.": (
@@ -242,8 +206,10 @@ def _notes(given: Estimates, se: Floats, after: Normal, carried: Bools) -> list[
             carried.any() & ~carried & ~np.isnan(se)
         ),
         "The prior variance is 0, so the item gets the prior mean and no test.": (
-            after.variance == 0
+            (before.variance == 0) & (carried | ~np.isnan(se))
         ),
+        "Sampling error swamps the estimate of the prior variance, so DIF may be "
+        "shrunk far too much; compare with prior=(mean, variance).": before.shaky,
     }
     old = given.frame["note"] if "note" in given.frame else [""] * len(se)
     notes = [note if isinstance(note, str) else "" for note in old]

@@ -55,6 +55,13 @@ def reml_prior(d: Floats, se: Floats) -> tuple[float, float]:
     return float(mean[height.argmax()]), float(peaks[height.argmax()])
 
 
+def variance_error(se: Floats, variance: float, *, weighted: bool) -> float:
+    """The large-sample standard error of a prior variance; ``weighted`` for REML."""
+    squares = (variance + se**2) ** 2
+    typical = 1 / np.mean(1 / squares) if weighted else np.mean(squares)
+    return float(np.sqrt(2 * typical / (len(se) - 1)))
+
+
 def one_step(focal_excess: Floats, rasch_std_error: Floats) -> Floats:
     """D-DIF after one Newton step from 0, which is finite when the MH value is not.
 
