@@ -1,0 +1,193 @@
+"""Marginal maximum likelihood, by quasi-Newton steps on the information matrix.
+
+A model that differs from a fitted one in a single item starts from that fit and
+borrows its information matrix, so it needs only a handful of passes over the data.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from pandas_dif._arrays import Bools, Floats, Ints
+from pandas_dif.irt.likelihood import Likelihood
+from pandas_dif.irt.model import Model
+
+#: A fit has converged when a full step would add less than this to G².
+_TOLERANCE = 1e-7
+_MOST_STEPS = 400
+#: The tolerance of an information matrix that only guides steps.
+_ROUGH = 0.03
+#: Shares of the complete-data information that are added until the sum is positive
+#: definite. The larger the share, the nearer a step is to one of the EM algorithm.
+_DAMPING = (0.0, 1e-3, 1e-2, 0.1, 0.4, 1.0, 10.0)
+
+Solver = Callable[[Floats], Floats]
+
+
+@dataclass(frozen=True)
+class Curvature:
+    """Each group's information matrices, at or near the current estimates."""
+
+    observed: list[Any]
+    complete: list[Any]
+
+    @classmethod
+    def at(cls, groups: list[Likelihood]) -> Curvature:
+        complete = [group.complete_information for group in groups]
+        return cls([group.information(_ROUGH) for group in groups], complete)
+
+    def solver(self, model: Model, held: Bools) -> Solver:
+        """Multiply by the inverse information, leaving the ``held`` estimates still."""
+        from scipy.linalg import cho_solve
+        from scipy.linalg.lapack import dpotrf
+
+        observed = model.gather_matrices(self.observed)
+        for damping in _DAMPING:
+            matrix = observed.copy()
+            if damping:
+                matrix += damping * model.gather_matrices(self.complete)
+            matrix[held], matrix[:, held] = 0, 0
+            diagonal = np.abs(matrix.diagonal())
+            matrix.flat[:: model.size + 1] += 1e-8 + 1e-10 * diagonal + damping * 1e-3
+            factor, failed = dpotrf(matrix.T, lower=True, overwrite_a=True)
+            if not failed:
+                break
+        else:
+            factor = np.diag(np.sqrt(diagonal + 1))
+
+        def solve(right: Floats) -> Floats:
+            right = (right.T * ~held).T
+            return np.asarray(cho_solve((factor, True), right, check_finite=False))
+
+        return solve
+
+
+@dataclass(frozen=True)
+class Point:
+    """A model at some estimates."""
+
+    model: Model
+    x: Floats
+
+    @cached_property
+    def groups(self) -> list[Likelihood]:
+        return self.model.likelihoods(self.x)
+
+    @cached_property
+    def log_likelihood(self) -> float:
+        return sum(group.value for group in self.groups)
+
+    @cached_property
+    def gradient(self) -> Floats:
+        return self.model.gather(np.stack([g.gradient() for g in self.groups]))
+
+    @cached_property
+    def values(self) -> Floats:
+        """Group × parameter."""
+        return self.model.spread(self.x)
+
+    @cached_property
+    def side(self) -> Ints:
+        """1 for an estimate at its upper bound, -1 at its lower, and else 0."""
+        low, high = self.model.bounds
+        return (self.x >= high - 1e-9).astype(int) - (self.x <= low + 1e-9)
+
+    @property
+    def held(self) -> Bools:
+        """The estimates that press against a bound."""
+        return self.side * self.gradient > 0
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """Where a search ended."""
+
+    point: Point
+    converged: bool
+    curvature: Curvature
+    solve: Solver
+
+    def refreshed(self) -> Fit:
+        """With the curvature at the estimates themselves, for other fits to borrow."""
+        curvature = Curvature.at(self.point.groups)
+        solve = curvature.solver(self.point.model, self.point.held)
+        return replace(self, curvature=curvature, solve=solve)
+
+
+def maximize(
+    point: Point,
+    curvature: Curvature | None = None,
+    tick: Callable[[], object] = lambda: None,
+) -> Fit:
+    """Climb from ``point``. The likelihood never falls. ``tick`` is called each step.
+
+    scipy's quasi-Newton methods cannot start from a given curvature, which is what
+    makes these fits short.
+    """
+    model = point.model
+    # A new information matrix costs about as much as this many steps.
+    patience = 8 + model.size // 50
+    due = 4 if curvature is None else patience
+    if curvature is None:
+        complete = [group.complete_information for group in point.groups]
+        curvature = Curvature(complete, complete)
+    held, solve, fresh = point.held, curvature.solver(model, point.held), False
+    history: list[tuple[Floats, Floats]] = []
+    tolerance = max(_TOLERANCE, 1e-13 * abs(point.log_likelihood))
+    for _ in range(_MOST_STEPS):
+        tick()
+        step = _direction(point.gradient, history, solve)
+        step[point.side * step > 0] = 0
+        gain = float(point.gradient @ step)
+        if gain < tolerance and curvature.observed is not curvature.complete:
+            return Fit(point, True, curvature, solve)
+        better = _search(point, step, gain) if gain >= tolerance else None
+        if better is None and fresh:
+            return Fit(point, gain < 1e3 * tolerance, curvature, solve)
+        if better is not None:
+            moved = better.x - point.x
+            turned = (point.gradient - better.gradient) * ~held
+            if moved @ turned > 1e-8 * gain:
+                history.append((moved, turned))
+            point = better
+        due -= 1
+        fresh = better is None or due == 0
+        if fresh:
+            curvature, due = Curvature.at(point.groups), patience
+        if fresh or (point.held != held).any():
+            held, solve, history = point.held, curvature.solver(model, point.held), []
+    return Fit(point, False, curvature, solve)
+
+
+def _direction(
+    gradient: Floats, history: list[tuple[Floats, Floats]], solve: Solver
+) -> Floats:
+    """The Newton step, corrected by the steps so far: the two loops of L-BFGS."""
+    shares = []
+    for moved, turned in history[::-1]:
+        shares.append(moved @ gradient / (moved @ turned))
+        gradient = gradient - shares[-1] * turned
+    step = solve(gradient)
+    for (moved, turned), share in zip(history, shares[::-1], strict=True):
+        step += (share - turned @ step / (moved @ turned)) * moved
+    return step
+
+
+def _search(point: Point, step: Floats, gain: float) -> Point | None:
+    """Go as far along ``step`` as is safe, and then back until the likelihood rises."""
+    low, high = point.model.bounds
+    room = np.where(step > 0, high - point.x, point.x - low)
+    room = np.minimum(room, 2 + np.abs(point.x))
+    over = np.abs(step) > room
+    length = float((room[over] / np.abs(step[over])).min(initial=1))
+    for _ in range(20):
+        trial = Point(point.model, np.clip(point.x + length * step, low, high))
+        if trial.log_likelihood > point.log_likelihood + 1e-4 * length * gain:
+            return trial
+        length /= 3
+    return None

@@ -1,0 +1,87 @@
+"""The likelihood ratio test of one item: its parameters shared, against freed."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pandas_dif._arrays import Floats
+from pandas_dif.irt.calibration import Calibration, ItemEstimate, item_estimate
+from pandas_dif.irt.covariance import covariance_of
+from pandas_dif.irt.fit import Fit
+from pandas_dif.irt.impact import Impact, impact
+from pandas_dif.irt.model import mean_and_variance
+
+#: If another item's slope differs by more between two fits, they may be on two peaks.
+_FAR = 0.5
+
+
+@dataclass(frozen=True)
+class ItemTest:
+    """One item's test, and its estimates under the augmented model."""
+
+    compact: float
+    augmented: float
+    df: int
+    converged: bool
+    reference: ItemEstimate
+    focal: ItemEstimate
+    focal_mean: float
+    focal_variance: float
+    impact: Impact
+    #: Of ``impact.signed``; NaN if the data do not determine the estimates.
+    std_error: float
+    #: The augmented model's slope and intercepts, group × parameter.
+    curves: Floats
+
+    @property
+    def statistic(self) -> float:
+        """G²."""
+        return 2 * (self.augmented - self.compact)
+
+
+def compare(calibration: Calibration, base: Fit, item: int) -> ItemTest:
+    """Test an item against ``base``, which may share it or free it."""
+    compact, augmented = _pair(calibration, base, item)
+    point, layout = augmented.point, calibration.sample.layout
+    own = layout.places(item)
+    places, values = point.model.place[:, own], point.values[:, own]
+    density = point.values[1, -2:]
+    covariance = covariance_of(augmented, np.append(places, point.model.place[1, -2:]))
+    halves = slice(len(own)), slice(len(own), 2 * len(own))
+    reference, focal = (
+        item_estimate(values[group], places[group], covariance[half, half])
+        for group, half in enumerate(halves)
+    )
+    size = impact(values, density, calibration.categories.scores[item, : len(own)])
+    variance = size.gradient @ covariance @ size.gradient
+    return ItemTest(
+        compact.point.log_likelihood,
+        # The compact model is a case of the augmented one; only rounding can say less.
+        max(point.log_likelihood, compact.point.log_likelihood),
+        len(own) - calibration.sample.rasch,
+        compact.converged and augmented.converged,
+        reference,
+        focal,
+        *mean_and_variance(density),
+        size,
+        float(np.sqrt(variance)) if variance > 0 else np.nan,
+        values,
+    )
+
+
+def _pair(calibration: Calibration, base: Fit, item: int) -> tuple[Fit, Fit]:
+    """The compact and the augmented fit, each at least as good as the other suggests."""
+    model = base.point.model
+    other = calibration.refit(base, model.toggled(item))
+    freed = bool(model.free[item])
+    gain = other.point.log_likelihood - base.point.log_likelihood
+    moved = np.abs(other.point.values - base.point.values)[:, : len(model.free)]
+    if (freed and gain > 0) or np.delete(moved, item, axis=1).max() > _FAR:
+        again = calibration.refit(other, model)
+        if again.point.log_likelihood > base.point.log_likelihood + 1e-5:
+            base = again
+    if not freed and base.point.log_likelihood > other.point.log_likelihood:
+        other = calibration.refit(base, other.point.model)
+    return (other, base) if freed else (base, other)

@@ -1,0 +1,121 @@
+"""Responses in either layout, collapsed to distinct patterns with their counts.
+
+Only the responses that were given are stored, so a sparse log stays sparse.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from pandas_dif._arrays import MISSING, Bools, Floats, Ints
+
+
+@dataclass(frozen=True)
+class Patterns:
+    """One group's distinct response patterns, laid end to end."""
+
+    #: ``item * width + code`` of each response, rising within a pattern.
+    cells: Ints
+    #: Responses in each pattern.
+    lengths: Ints
+    #: People who gave each pattern.
+    people: Floats
+    #: Items, and ``width``: the most categories that one may have.
+    shape: tuple[int, int]
+
+    @cached_property
+    def starts(self) -> Ints:
+        """Where each pattern begins in ``cells``, and lastly where they end."""
+        return np.concatenate([[0], np.cumsum(self.lengths)])
+
+    @cached_property
+    def counts(self) -> Floats:
+        """People, item × category."""
+        counts = np.zeros(self.shape[0] * self.shape[1])
+        for part in self.parts(1 << 14):
+            weights = np.repeat(part.people, part.lengths)
+            counts += np.bincount(part.cells, weights, len(counts))
+        return counts.reshape(self.shape)
+
+    @property
+    def owners(self) -> Ints:
+        """The pattern of each response."""
+        return np.repeat(np.arange(len(self.lengths)), self.lengths)
+
+    def parts(self, size: int) -> Iterator[Patterns]:
+        """Runs of at most ``size`` patterns."""
+        for start in range(0, len(self.lengths), size):
+            stop = min(start + size, len(self.lengths))
+            cells = self.cells[self.starts[start] : self.starts[stop]]
+            rows = slice(start, stop)
+            yield Patterns(cells, self.lengths[rows], self.people[rows], self.shape)
+
+    def recode(self, lookup: Ints) -> Patterns:
+        """Change codes by an item × code table."""
+        moved = lookup + np.arange(self.shape[0])[:, None] * self.shape[1]
+        return replace(self, cells=moved.astype(np.int32).ravel()[self.cells])
+
+
+def from_wide(codes: Ints, rows: Bools, weights: Floats | None, width: int) -> Patterns:
+    """Collapse some ``rows`` of item × person codes."""
+    chosen = np.ascontiguousarray(codes[:, rows].T)
+    given = chosen != MISSING
+    cells = chosen + np.arange(len(codes), dtype=np.int32) * np.int32(width)
+    people = np.ones(len(chosen)) if weights is None else weights[rows]
+    shape = (len(codes), width)
+    return _collapse(Patterns(cells[given], given.sum(axis=1), people, shape))
+
+
+def from_long(
+    person: Ints,
+    item: Ints,
+    codes: Ints,
+    rows: Bools,
+    weights: Floats | None,
+    shape: tuple[int, int],
+) -> Patterns:
+    """Collapse some ``rows`` of a log. A weight is the same on all a person's rows."""
+    rows = rows & (codes != MISSING)
+    size = shape[0] * shape[1]
+    who = person[rows].astype(np.int64)
+    keys = np.sort(who * size + item[rows].astype(np.int64) * shape[1] + codes[rows])
+    lengths = np.bincount(who)
+    people = np.ones(len(lengths))
+    if weights is not None:
+        people[who] = weights[rows]
+    return _collapse(Patterns((keys % size).astype(np.int32), lengths, people, shape))
+
+
+def _collapse(raw: Patterns) -> Patterns:
+    """Add up equal patterns, in an order that does not depend on the rows' order."""
+    usable = (raw.people > 0) & (raw.lengths > 0)
+    if not usable.any():
+        return Patterns(raw.cells[:0], raw.lengths[:0], np.zeros(0), raw.shape)
+    kept, totals = [], []
+    for length in np.unique(raw.lengths[usable]):
+        rows = np.flatnonzero(usable & (raw.lengths == length))
+        windows = np.lib.stride_tricks.sliding_window_view(raw.cells, int(length))
+        first, which = _distinct(windows[raw.starts[rows]], raw.shape)
+        kept.append(rows[first])
+        totals.append(np.bincount(which, raw.people[rows]))
+    rows, people = np.concatenate(kept), np.concatenate(totals)
+    # Patterns from one booklet become neighbours, so a run of them has few items.
+    ends = raw.cells[[raw.starts[rows + 1] - 1, raw.starts[rows]]] // raw.shape[1]
+    order = np.lexsort(ends)
+    rows, lengths = rows[order], raw.lengths[rows[order]]
+    shifts = raw.starts[rows] - (np.cumsum(lengths) - lengths)
+    places = np.repeat(shifts, lengths)
+    places += np.arange(len(places))
+    return Patterns(raw.cells[places], lengths, people[order], raw.shape)
+
+
+def _distinct(cells: Ints, shape: tuple[int, int]) -> tuple[Ints, Ints]:
+    """One row of each kind, and each row's kind. Rows are compared as bytes."""
+    small = cells.astype(np.min_scalar_type(shape[0] * shape[1]))
+    keys = small.view(f"S{small.itemsize * small.shape[1]}").ravel()
+    _, first, which = np.unique(keys, return_index=True, return_inverse=True)
+    return first, which
