@@ -13,7 +13,7 @@ from pandas_dif.irt import categories, start
 from pandas_dif.irt.design import Design, Layout
 from pandas_dif.irt.fit import Fit, Point, maximize
 from pandas_dif.irt.model import FIXED, STEEPEST, Model, Sample
-from pandas_dif.irt.patterns import Patterns
+from pandas_dif.irt.patterns import Patterns, collapse
 
 
 @dataclass(frozen=True)
@@ -28,23 +28,24 @@ class Settings:
 class Calibration:
     """The models of one pair of groups. The focal group may be empty.
 
-    ``scores`` is item × code. Items marked in ``merge`` lose the categories that only
+    ``scores`` is item × code. With ``merge``, items lose the categories that only
     one group uses. ``tick`` is called at each step of a search.
     """
 
     def __init__(
         self,
-        groups: tuple[Patterns, Patterns],
+        groups: list[Patterns],
         scores: Floats,
         settings: Settings,
-        merge: Bools,
+        merge: bool,
         tick: Callable[[], object] = lambda: None,
     ) -> None:
         #: People, group × item × original code.
         self.counts = np.stack([group.counts for group in groups])
         self.categories = categories.choose(self.counts, scores, merge)
         self.tick = tick
-        self._groups = [group.recode(self.categories.lookup) for group in groups]
+        lookup = self.categories.lookup
+        self._groups = [collapse(group).recode(lookup) for group in groups]
         reference, focal = self._groups
         layout = Layout.of(reference.counts + focal.counts, settings.points)
         designs = Design.of(reference, layout), Design.of(focal, layout)
@@ -83,7 +84,7 @@ class Calibration:
         gaps = ((self.sample.counts > 0).sum(axis=2) <= self.sample.layout.n_cuts).any(
             0
         )
-        for item in np.flatnonzero(near.point.model.free & ~model.free & gaps):
+        for item in np.flatnonzero(near.point.model.free & ~model.free & gaps).tolist():
             # A mean over thresholds that one group lacks would be no place to start.
             places = self.sample.layout.places(item)
             values[:, places] = self.pooled.point.values[:, places]

@@ -24,10 +24,10 @@ class Categories:
     merged: Bools
 
 
-def choose(counts: Floats, scores: Floats, merge: Bools) -> Categories:
+def choose(counts: Floats, scores: Floats, merge: bool) -> Categories:
     """Drop categories that nobody uses, and merge those that one group lacks.
 
-    ``counts`` is group × item × category. Only items marked in ``merge`` are merged.
+    ``counts`` is group × item × category. Without ``merge``, none is merged.
     """
     pooled = counts.sum(axis=0)
     lookup = np.maximum(np.cumsum(pooled > 0, axis=1) - 1, 0)
@@ -58,7 +58,7 @@ def _targets(counts: Floats) -> Ints:
     target = np.arange(len(pooled))
     for code in np.flatnonzero((pooled > 0) & ~shared):
         target[code] = homes[np.lexsort([pooled[homes], np.abs(homes - code)])[0]]
-    for code in np.flatnonzero(target != np.arange(len(target))):
+    for code in np.flatnonzero(target != np.arange(len(target))).tolist():
         home = int(target[code])
         if home != code and _chance_of_none(counts[:, [code, home]]) < _TELLING:
             others = np.flatnonzero(target == home)

@@ -19,7 +19,7 @@ _TOLERANCE = 3e-4
 def covariance_of(fit: Fit, places: Ints) -> Floats:
     """The covariance of a few estimates."""
     if fit.point.model.size <= _SMALL:
-        return whole(fit.point)[np.ix_(places, places)]
+        return np.asarray(whole(fit.point)[np.ix_(places, places)])
     return projected(fit, places)
 
 

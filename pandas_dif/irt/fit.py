@@ -48,7 +48,7 @@ class Curvature:
 
         observed = model.gather_matrices(self.observed)
         for damping in _DAMPING:
-            matrix = observed.copy()
+            matrix: Any = observed.copy()
             if damping:
                 matrix += damping * model.gather_matrices(self.complete)
             matrix[held], matrix[:, held] = 0, 0
@@ -95,7 +95,7 @@ class Point:
     def side(self) -> Ints:
         """1 for an estimate at its upper bound, -1 at its lower, and else 0."""
         low, high = self.model.bounds
-        return (self.x >= high - 1e-9).astype(int) - (self.x <= low + 1e-9)
+        return np.subtract(self.x >= high - 1e-9, self.x <= low + 1e-9, dtype=np.int8)
 
     @property
     def held(self) -> Bools:

@@ -49,7 +49,7 @@ class Likelihood:
             )
 
     def _joint(self, block: Block, near: Any, above: Any) -> tuple[Floats, Floats]:
-        """Point × pattern chances, each pattern's scaled by a factor whose log follows."""
+        """Point × pattern chances, scaled to a peak of 1, and the log of each peak."""
         joint = self._log_failing[block.cuts].T @ near
         linear = np.ones((2, len(block.people)))
         linear[0] = self.slopes[block.cuts] @ above

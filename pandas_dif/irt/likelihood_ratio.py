@@ -6,12 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pandas_dif._arrays import Floats
 from pandas_dif.irt.calibration import Calibration, ItemEstimate, item_estimate
 from pandas_dif.irt.covariance import covariance_of
 from pandas_dif.irt.fit import Fit
-from pandas_dif.irt.impact import Impact, impact
-from pandas_dif.irt.model import mean_and_variance
+from pandas_dif.irt.item_curves import ItemCurves
 
 #: If another item's slope differs by more between two fits, they may be on two peaks.
 _FAR = 0.5
@@ -25,15 +23,9 @@ class ItemTest:
     augmented: float
     df: int
     converged: bool
-    reference: ItemEstimate
-    focal: ItemEstimate
-    focal_mean: float
-    focal_variance: float
-    impact: Impact
-    #: Of ``impact.signed``; NaN if the data do not determine the estimates.
-    std_error: float
-    #: The augmented model's slope and intercepts, group × parameter.
-    curves: Floats
+    #: The reference group's, then the focal group's.
+    estimates: list[ItemEstimate]
+    curves: ItemCurves
 
     @property
     def statistic(self) -> float:
@@ -50,29 +42,24 @@ def compare(calibration: Calibration, base: Fit, item: int) -> ItemTest:
     density = point.values[1, -2:]
     covariance = covariance_of(augmented, np.append(places, point.model.place[1, -2:]))
     halves = slice(len(own)), slice(len(own), 2 * len(own))
-    reference, focal = (
+    estimates = [
         item_estimate(values[group], places[group], covariance[half, half])
         for group, half in enumerate(halves)
-    )
-    size = impact(values, density, calibration.categories.scores[item, : len(own)])
-    variance = size.gradient @ covariance @ size.gradient
+    ]
+    scores = calibration.categories.scores[item, : len(own)]
     return ItemTest(
         compact.point.log_likelihood,
         # The compact model is a case of the augmented one; only rounding can say less.
         max(point.log_likelihood, compact.point.log_likelihood),
         len(own) - calibration.sample.rasch,
         compact.converged and augmented.converged,
-        reference,
-        focal,
-        *mean_and_variance(density),
-        size,
-        float(np.sqrt(variance)) if variance > 0 else np.nan,
-        values,
+        estimates,
+        ItemCurves(values, density, scores, covariance),
     )
 
 
 def _pair(calibration: Calibration, base: Fit, item: int) -> tuple[Fit, Fit]:
-    """The compact and the augmented fit, each at least as good as the other suggests."""
+    """The compact and the augmented fit. In doubt, each is retried from the other."""
     model = base.point.model
     other = calibration.refit(base, model.toggled(item))
     freed = bool(model.free[item])

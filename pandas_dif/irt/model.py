@@ -16,7 +16,7 @@ from pandas_dif.irt.likelihood import Likelihood
 STEEPEST = 12.0
 #: The focal variance stays within these.
 VARIANCES = (0.02, 25.0)
-#: The intercept of a threshold that everyone in a group passes; negated, that none does.
+#: The intercept of a threshold that a whole group passes; negated, that none does.
 CERTAIN = 300.0
 #: The place of a parameter that is not estimated.
 FIXED = -1
@@ -158,6 +158,6 @@ def _skip_unused(place: Ints, fixed: Floats, item: Ints, counts: Floats) -> None
 
 
 def mean_and_variance(density: Floats) -> tuple[float, float]:
-    """Of the normal whose log density has these coefficients of theta and its square."""
+    """Of the normal whose log density has these coefficients."""
     variance = -0.5 / float(density[1])
     return float(density[0]) * variance, variance

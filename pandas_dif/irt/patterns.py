@@ -1,4 +1,4 @@
-"""Responses in either layout, collapsed to distinct patterns with their counts.
+"""Responses in either layout, as patterns with their counts.
 
 Only the responses that were given are stored, so a sparse log stays sparse.
 """
@@ -11,12 +11,12 @@ from functools import cached_property
 
 import numpy as np
 
-from pandas_dif._arrays import MISSING, Bools, Floats, Ints
+from pandas_dif._arrays import MISSING, Bools, Codes, Floats, Ints, chunks
 
 
 @dataclass(frozen=True)
 class Patterns:
-    """One group's distinct response patterns, laid end to end."""
+    """One group's response patterns, laid end to end."""
 
     #: ``item * width + code`` of each response, rising within a pattern.
     cells: Ints
@@ -54,6 +54,15 @@ class Patterns:
             rows = slice(start, stop)
             yield Patterns(cells, self.lengths[rows], self.people[rows], self.shape)
 
+    def grids(self) -> Iterator[tuple[Ints, Codes, Floats]]:
+        """Runs of patterns as their items, item × pattern codes, and people."""
+        for part in self.parts(2048):
+            item, code = np.divmod(part.cells, self.shape[1])
+            present = np.bincount(item, minlength=self.shape[0]) > 0
+            codes = np.full((present.sum(), len(part.people)), MISSING, np.uint8)
+            codes[(np.cumsum(present) - 1)[item], part.owners] = code
+            yield np.flatnonzero(present), codes, part.people
+
     def recode(self, lookup: Ints) -> Patterns:
         """Change codes by an item × code table."""
         moved = lookup + np.arange(self.shape[0])[:, None] * self.shape[1]
@@ -61,13 +70,13 @@ class Patterns:
 
 
 def from_wide(codes: Ints, rows: Bools, weights: Floats | None, width: int) -> Patterns:
-    """Collapse some ``rows`` of item × person codes."""
+    """The patterns in some ``rows`` of item × person codes."""
     chosen = np.ascontiguousarray(codes[:, rows].T)
     given = chosen != MISSING
     cells = chosen + np.arange(len(codes), dtype=np.int32) * np.int32(width)
     people = np.ones(len(chosen)) if weights is None else weights[rows]
     shape = (len(codes), width)
-    return _collapse(Patterns(cells[given], given.sum(axis=1), people, shape))
+    return Patterns(cells[given], given.sum(axis=1), people, shape)
 
 
 def from_long(
@@ -78,7 +87,7 @@ def from_long(
     weights: Floats | None,
     shape: tuple[int, int],
 ) -> Patterns:
-    """Collapse some ``rows`` of a log. A weight is the same on all a person's rows."""
+    """The patterns in some ``rows`` of a log, with one weight a person."""
     rows = rows & (codes != MISSING)
     size = shape[0] * shape[1]
     who = person[rows].astype(np.int64)
@@ -87,10 +96,10 @@ def from_long(
     people = np.ones(len(lengths))
     if weights is not None:
         people[who] = weights[rows]
-    return _collapse(Patterns((keys % size).astype(np.int32), lengths, people, shape))
+    return Patterns((keys % size).astype(np.int32), lengths, people, shape)
 
 
-def _collapse(raw: Patterns) -> Patterns:
+def collapse(raw: Patterns) -> Patterns:
     """Add up equal patterns, in an order that does not depend on the rows' order."""
     usable = (raw.people > 0) & (raw.lengths > 0)
     if not usable.any():
@@ -107,10 +116,12 @@ def _collapse(raw: Patterns) -> Patterns:
     ends = raw.cells[[raw.starts[rows + 1] - 1, raw.starts[rows]]] // raw.shape[1]
     order = np.lexsort(ends)
     rows, lengths = rows[order], raw.lengths[rows[order]]
-    shifts = raw.starts[rows] - (np.cumsum(lengths) - lengths)
-    places = np.repeat(shifts, lengths)
-    places += np.arange(len(places))
-    return Patterns(raw.cells[places], lengths, people[order], raw.shape)
+    cells = []
+    for part in chunks(len(rows), 1 << 13):
+        shifts = raw.starts[rows[part] + 1] - np.cumsum(lengths[part])
+        places = np.repeat(shifts, lengths[part])
+        cells.append(raw.cells[places + np.arange(len(places))])
+    return Patterns(np.concatenate(cells), lengths, people[order], raw.shape)
 
 
 def _distinct(cells: Ints, shape: tuple[int, int]) -> tuple[Ints, Ints]:

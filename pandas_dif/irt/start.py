@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
 from pandas_dif._arrays import Floats, ratio
@@ -26,9 +28,9 @@ def loadings(groups: list[Patterns]) -> Floats:
         values *= np.repeat(np.sqrt(patterns.people), patterns.lengths)
         entries = (values, patterns.cells // patterns.shape[1], patterns.starts)
         parts.append(csr_array(entries, shape=(len(patterns.people), n_items)))
-    own = sum((part**2).sum(axis=0) for part in parts)
+    own: Any = sum((part**2).sum(axis=0) for part in parts)
     # Unequal, so that a test with half its items reversed is not a fixed point.
-    weights = np.linspace(1, 0.5, n_items)
+    weights: Floats = np.linspace(1, 0.5, n_items)
     for _ in range(_ROUNDS):
         weights = ratio(sum(part.T @ (part @ weights) for part in parts), own, 0)
         weights = ratio(weights, np.abs(weights).max(), 0)
