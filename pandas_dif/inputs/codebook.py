@@ -110,7 +110,8 @@ class Encoded:
         if column is None:
             return self.rows if chosen is None else self.rows.take(chosen)
         codes = self.groups[column] if chosen is None else self.groups[column][chosen]
-        group = translate(codes, lookup)
+        same = (lookup[:-1] == np.arange(len(lookup) - 1)).all()
+        group = codes if same else translate(codes, lookup)
         if group.min(initial=0) < 0:
             kept = np.flatnonzero(group >= 0)
             chosen, group = kept if chosen is None else chosen[kept], group[kept]

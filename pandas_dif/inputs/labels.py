@@ -6,7 +6,7 @@ import numbers
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -100,6 +100,34 @@ def read_labels(columns: Sequence[Column], frame: pd.DataFrame, limit: int) -> C
 
 def _read_column(column: Column, frame: pd.DataFrame, limit: int) -> Coded:
     values = column.read(frame)
+    dtype = values.dtype
+    order = dtype.categories.tolist() if isinstance(dtype, pd.CategoricalDtype) else []
+    coded = _ready_codes(values, order, min(limit, 5000))
+    codes, labels = coded or _hashed_codes(values, column, limit)
+    return Coded(codes, [(label,) for label in labels], (order,))
+
+
+def _ready_codes(
+    values: pd.Series[Any], order: list[Any], most: int
+) -> tuple[Ints, Iterable[Any]] | None:
+    """A categorical's own codes, or close integers as theirs: no hashing, no copy."""
+    if 0 < len(order) <= most and all(id_key(label) != "" for label in order):
+        return np.asarray(values.array.codes), order  # type: ignore[attr-defined]
+    if isinstance(values.dtype, np.dtype) and values.dtype.kind == "i" and len(values):
+        numbers = values.to_numpy()
+        low, high = int(numbers.min()), int(numbers.max())
+        if high - low < most:
+            dtype = code_dtype(high - low + 1)
+            if low:
+                # Narrowing may wrap around; the difference wraps back.
+                numbers = numbers.astype(dtype) - np.array(low).astype(dtype)
+            return numbers.astype(dtype, copy=False), range(low, high + 1)
+    return None
+
+
+def _hashed_codes(
+    values: pd.Series[Any], column: Column, limit: int
+) -> tuple[Ints, Iterable[Any]]:
     places: dict[Any, int] = {}
     codes = np.empty(len(values), np.int8)
     for part in chunks(len(values), 1 << 19):
@@ -112,9 +140,7 @@ def _read_column(column: Column, frame: pd.DataFrame, limit: int) -> Coded:
         check_levels([column], len(places), limit)
         codes = codes.astype(code_dtype(len(places)), copy=False)
         codes[part] = np.array([*lookup, -1], codes.dtype).take(found)
-    dtype = values.dtype
-    order = dtype.categories.tolist() if isinstance(dtype, pd.CategoricalDtype) else []
-    return Coded(codes, [(label,) for label in places], (order,))
+    return codes, places
 
 
 def check_levels(columns: Sequence[Column], count: int, limit: int) -> None:

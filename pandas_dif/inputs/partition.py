@@ -106,7 +106,7 @@ def read_partition(frame: pd.DataFrame, roles: Roles) -> Partition:
         match_values=None if match is None else grid_values(match),
         left_out=left_out,
     )
-    everyone = np.zeros(len(responses), np.int8)
+    everyone = np.broadcast_to(np.int8(0), len(responses))
     rows = Rows(responses, everyone, weights, match, None, numbers, kept)
     return Partition(rows, labels, scores, person_ids, facts)
 

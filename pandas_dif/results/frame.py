@@ -64,7 +64,8 @@ def _column(name: str, values: list[Any], lengths: list[int]) -> Any:
     if dtype == "label":
         return _labels(values, lengths, one_type=name != "item")
     if dtype == "text":
-        return pd.Series(_stacked(values, lengths, object), dtype=_TEXT)
+        texts = _stacked(values, lengths, object)
+        return pd.array(texts, _TEXT) if isinstance(_TEXT, pd.StringDtype) else texts
     if dtype == "category":
         return pd.Categorical.from_codes(
             _stacked(values, lengths, int), dtype=_CATEGORY
@@ -95,4 +96,4 @@ def _labels(picks: list[Pick], lengths: list[int], *, one_type: bool = False) ->
     index = pd.Index(labels, tupleize_cols=False)
     if one_type and index.inferred_type.startswith("mixed"):
         index = pd.Index([str(label) for label in labels])
-    return pd.Series(index.take(_stacked(places, lengths, np.intp)), dtype=index.dtype)
+    return index.take(_stacked(places, lengths, np.intp))
