@@ -20,6 +20,10 @@ PEOPLE = 1e15
 TABLE_CELLS = 50_000_000
 #: Matched people for one item's exact test.
 EXACT_PEOPLE = 200_000
+#: Columns that the terms of a regression may expand to, and those times the rows.
+MODEL_COLUMNS, MODEL_CELLS = 300, 200_000_000
+#: People whose rows are written out for statsmodels.
+MODEL_PEOPLE = 5_000_000
 #: Rounds of purification.
 ROUNDS = 20
 #: Degrees of freedom of an omnibus test.

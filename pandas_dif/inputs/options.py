@@ -101,3 +101,7 @@ class Needs:
     numbers: tuple[tuple[str, Values], ...] = ()
     #: ``(argument, column)`` pairs whose raw values ``Sample.columns`` will give.
     carried: tuple[tuple[str, Label], ...] = ()
+    #: A model's covariates: column labels, or else patsy code.
+    covariates: Labels = None
+    #: Columns of replicate weights, read into ``Rows.numbers`` as ``replicates[0]``...
+    replicates: Selector = None

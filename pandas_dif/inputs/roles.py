@@ -8,8 +8,8 @@ from dataclasses import dataclass, field, replace
 from pandas_dif import _limits
 from pandas_dif._errors import DIFError, shown
 from pandas_dif.inputs import formula as formulas
-from pandas_dif.inputs.columns import Column, Names
-from pandas_dif.inputs.options import Label, Needs, Options
+from pandas_dif.inputs.columns import Column, Names, as_list
+from pandas_dif.inputs.options import Label, Labels, Needs, Options
 
 
 @dataclass(frozen=True)
@@ -36,6 +36,8 @@ class Roles:
     #: and the formula's further terms, each a product of factors.
     match_term: str | None = None
     terms: list[tuple[str, ...]] = field(default_factory=list)
+    #: The covariates that are plain columns. The others are among ``terms``.
+    covariates: list[Column] = field(default_factory=list)
     #: Whether people are matched on a total that is computed here.
     totals: bool = False
     #: Whether a person's rows in long data stand or fall together.
@@ -77,6 +79,7 @@ def assign(names: Names, options: Options, needs: Needs) -> Roles:
     formula = None if options.formula is None else formulas.parse(options.formula)
     response, person = options.response, options.person
     match, weights = options.match, options.freq_weights
+    replicates = names.columns("replicates", needs.replicates)
     roles = Roles(
         response=None if response is None else names.column("response", response),
         person=None if person is None else names.column("person", person),
@@ -85,7 +88,11 @@ def assign(names: Names, options: Options, needs: Needs) -> Roles:
         within=names.columns("within", options.within),
         by=names.columns("by", options.by),
         weights=None if weights is None else names.values("freq_weights", weights),
-        numbers=[names.values(*pair) for pair in needs.numbers],
+        numbers=[names.values(*pair) for pair in needs.numbers]
+        + [
+            replace(column, argument=f"replicates[{place}]")
+            for place, column in enumerate(replicates)
+        ],
         carried=[names.column(*pair) for pair in needs.carried],
     )
     if formula:
@@ -94,6 +101,7 @@ def assign(names: Names, options: Options, needs: Needs) -> Roles:
         raise DIFError(
             'Say which items to study: item=[...], or a formula, "q1 + q2 ~ gender".'
         )
+    roles = _with_covariates(roles, needs.covariates, names)
     matched = roles.match is not None or roles.match_term is not None
     totals = needs.score == "any" and not matched
     whole_persons = totals or needs.persons or options.missing != "omit"
@@ -144,6 +152,24 @@ def _with_formula(
     within = [formulas.term_column("within", code, names) for code in codes]
     match = formulas.term_column("match", first[0], names)
     return replace(roles, match=match, within=within + roles.within)
+
+
+def _with_covariates(roles: Roles, given: Labels, names: Names) -> Roles:
+    """A covariate is a column if there is one of that label, and otherwise code."""
+    if given is None:
+        return roles
+    columns, terms, read = [], [], []
+    for entry in [given] if given in names else as_list(given):
+        if entry in names or not isinstance(entry, str):
+            columns.append(names.column("covariates", entry))
+        else:
+            terms += formulas.model_terms(entry)
+    for code in dict.fromkeys(code for term in terms for code in term):
+        read += formulas.mentioned("covariates", code, names)
+    carried = roles.carried + columns + read
+    return replace(
+        roles, covariates=columns, terms=roles.terms + terms, carried=carried
+    )
 
 
 def _with_items(

@@ -66,6 +66,15 @@ min_n : int, default 0
     An item with fewer people in a group gets its numbers but no ``category``.
 variance : {"hypergeometric", "multinomial"}, default "hypergeometric"
     The model behind the SMD's standard error. The first pools the groups' variances.
+covariates : label, str or list of these, optional
+    Further predictors of the logistic models: column labels, or patsy terms such as
+    ``"np.log(age) + C(school)"``. They are added to those of the formula.
+test : {"both", "uniform", "nonuniform"}, default "both"
+    What the logistic ``statistic`` tests: the group and its product with the score
+    together, the group alone, or the product alone.
+survey : Survey, optional
+    A sampling design. Estimates are then weighted; standard errors, tests and classes
+    come from the design; and the column ``design_df`` is added.
 """
 _ENTRY = re.compile(r"^(\w+) : .*(?:\n(?:    .*|(?=\n    )))*", re.MULTILINE)
 _MARK = "%(shared)s"

@@ -116,7 +116,8 @@ def _readings(
     readings: dict[object, tuple[Needs, list[Method]]] = {}
     for method in methods:
         needs = method.needs
-        private = needs.numbers or needs.carried or (needs.terms and terms)
+        private = needs.numbers or needs.carried or needs.covariates is not None
+        private = private or (needs.terms and terms)
         key = method if private else needs.score
         shared, sharing = readings.get(key, (needs, []))
         shared = replace(shared, persons=shared.persons or needs.persons)
