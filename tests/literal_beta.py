@@ -90,7 +90,7 @@ def pooled(strata):
 
 def catsib(star, focal, y, scale="ability", min_bins=10, block=None):
     """Beta, its error, the people matched, the intervals cut and those used."""
-    block = np.zeros(len(y)) if block is None else block
+    block = 0 if block is None else np.unique(block, return_inverse=True)[1]
     for count in range(80, min_bins - 1, -1):
         if scale == "percentile":
             interval = (stats.rankdata(star, "min") - 1) * count // len(star)
@@ -99,8 +99,9 @@ def catsib(star, focal, y, scale="ability", min_bins=10, block=None):
                 star, np.linspace(star.min(), star.max(), count + 1)[1:-1]
             )
         strata = []
-        for b, k in set(zip(block, interval, strict=True)):
-            inside = (interval == k) & (block == b)
+        cell = interval + count * block
+        for k in np.unique(cell):
+            inside = cell == k
             r, f = y[inside & ~focal], y[inside & focal]
             if min(len(r), len(f)) >= 3:
                 strata.append((r, f, r.mean() - f.mean()))
@@ -118,25 +119,26 @@ def cronbach(anchor):
 def sibtest_strata(anchor, focal, y, min_cell=2):
     """The usable strata of one block, for `pooled`."""
     total = anchor.sum(axis=1)
+    groups = [(rows, cronbach(anchor[rows])) for rows in (~focal, focal)]
 
-    def true_score(rows, score):
-        return total[rows].mean() + cronbach(anchor[rows]) * (
-            score - total[rows].mean()
-        )
+    def true_score(group, score):
+        rows, alpha = groups[group]
+        return total[rows].mean() + alpha * (score - total[rows].mean())
 
-    def adjusted(rows, score):
+    def adjusted(group, score):
+        rows = groups[group][0]
         seen = np.unique(total[rows])
         low = max(seen[seen < score], default=score)
         high = min(seen[seen > score], default=score)
         rise = y[rows & (total == high)].mean() - y[rows & (total == low)].mean()
-        slope = rise / (true_score(rows, high) - true_score(rows, low))
-        target = (true_score(focal, score) + true_score(~focal, score)) / 2
-        shift = slope * (target - true_score(rows, score))
+        slope = rise / (true_score(group, high) - true_score(group, low))
+        target = (true_score(1, score) + true_score(0, score)) / 2
+        shift = slope * (target - true_score(group, score))
         return y[rows & (total == score)].mean() + shift
 
     strata = []
     for score in np.unique(total)[1:-1]:
         r, f = y[(total == score) & ~focal], y[(total == score) & focal]
         if min(len(r), len(f)) >= min_cell and r.var() > 0 and f.var() > 0:
-            strata.append((r, f, adjusted(~focal, score) - adjusted(focal, score)))
+            strata.append((r, f, adjusted(0, score) - adjusted(1, score)))
     return strata

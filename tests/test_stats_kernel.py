@@ -51,14 +51,15 @@ def test_beta_equals_the_literal_version(seed, n, decimals, boundary, constant):
 @pytest.mark.parametrize("boundary", BANDWIDTHS)
 def test_local_gaps_equal_the_literal_version(boundary):
     ability, focal, y = people(1, 150)
-    curves = KernelDesign(ability, focal * 1, np.ones(150), boundary, 0.4).curves(y, 20)
+    design = KernelDesign(ability, focal * 1, np.ones(150), boundary, 0.4)
+    _, mean, variance = design.curves(y, 20)
     gaps, squares = literal.kernel_parts(
-        ability, focal, y, boundary, 0.4, at=curves.percentile
+        ability, focal, y, boundary, 0.4, at=np.linspace(0.025, 0.975, 20)
     )
     shown, weights = list(gaps), np.array(list(gaps.values()))
-    assert np.flatnonzero(np.isfinite(curves.mean[:, 0])).tolist() == shown
-    assert_allclose(curves.mean[shown] @ [1, -1], weights @ y, atol=1e-10)
-    assert_allclose(curves.variance[shown].sum(axis=1), weights**2 @ squares)
+    assert np.flatnonzero(np.isfinite(mean[:, 0])).tolist() == shown
+    assert_allclose(mean[shown] @ [1, -1], weights @ y, atol=1e-10)
+    assert_allclose(variance[shown].sum(axis=1), weights**2 @ squares)
 
 
 def test_boundary_rules_remove_the_bias_of_a_straight_line_at_the_ends():

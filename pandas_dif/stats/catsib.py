@@ -1,4 +1,4 @@
-"""CATSIB's search for the number of intervals, run on count tables alone."""
+"""CATSIB's β, and its search for the number of intervals, on count tables alone."""
 
 from __future__ import annotations
 
@@ -7,7 +7,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from pandas_dif._arrays import Bools, Floats, Ints
+from pandas_dif._arrays import Bools, Floats, Ints, ratio
+from pandas_dif.stats.beta import Beta, pooled_beta
+from pandas_dif.stats.strata import moments
 
 #: The search starts from this many intervals.
 MOST_INTERVALS = 80
@@ -18,8 +20,42 @@ FEWEST_PEOPLE = 3
 #: The search stops once no more than this share of each group is dropped.
 MOST_DROPPED = 0.075
 
+#: An interval with more than this share of the people matches them too coarsely.
+CROWDED = 0.4
+
 #: A place this close below an edge is on it, so that rounding splits no tie.
 EDGE_TOLERANCE = 1e-10
+
+
+@dataclass(frozen=True)
+class Catsib:
+    """β, the intervals used, and the share of its people in the fullest of them."""
+
+    effect: Beta
+    used: Ints
+    fullest: Floats
+
+
+def catsib(counts: Floats, scores: Floats) -> Catsib:
+    """Compute β from item × block × interval × group × category counts."""
+    cells = moments(counts.reshape(len(counts), -1, *counts.shape[3:]), scores)
+    used = _usable(cells.n)
+    people = (cells.n.sum(axis=2) * used).reshape(counts.shape[:3]).sum(axis=1)
+    fullest = ratio(people.max(axis=1), people.sum(axis=1))
+    return Catsib(pooled_beta(cells, used, cells.mean), used.sum(axis=1), fullest)
+
+
+def last_mark_below(marks: Floats, row: Ints, values: Floats) -> Ints:
+    """For each value, the last column of its row of rising marks that is below it.
+
+    The first column counts as below everything.
+    """
+    last = marks.shape[1] - 1
+    found = np.zeros(len(values), np.intp)
+    for bit in reversed(range(last.bit_length())):
+        tried = np.minimum(found + (1 << bit), last)
+        found = np.where(marks[row, tried] < values, tried, found)
+    return found
 
 
 def interval_of(place: Floats, intervals: Ints | int) -> Ints:
@@ -28,15 +64,21 @@ def interval_of(place: Floats, intervals: Ints | int) -> Ints:
     return np.asarray(np.minimum(index, intervals - 1))
 
 
-def usable(n: Floats) -> Bools:
+def _usable(n: Floats) -> Bools:
     """Whether each interval holds enough people; the last axis is the group."""
     return (n[..., 0] >= FEWEST_PEOPLE) & (n[..., 1] >= FEWEST_PEOPLE)
 
 
-def few_dropped(kept: Floats, total: Floats) -> Bools:
+def _few_dropped(kept: Floats, total: Floats) -> Bools:
     """Whether both groups (the last axis) keep enough of their people."""
     enough: Bools = (total - kept <= MOST_DROPPED * total + 1e-9).all(axis=-1)
     return enough
+
+
+def dense_enough(n: Floats) -> Bools:
+    """Whether each item may keep its intervals: item × block × interval × group."""
+    kept = n * _usable(n)[..., None]
+    return _few_dropped(kept.sum(axis=(1, 2)), n.sum(axis=(1, 2)))
 
 
 @dataclass(frozen=True)
@@ -69,14 +111,21 @@ class Grid:
         sliver = guess + (place + EDGE_TOLERANCE >= self.edges[guess + 1])
         return np.minimum(sliver, self.size - 1)
 
+    def ranks(self, people: float) -> Floats:
+        """The rank, from 0, of the last person below each equal-count sliver."""
+        below = np.ceil((self.edges[:-1] - 1e-14) * people)
+        return np.asarray(np.maximum(below - 1, 0))
+
     def choose(self, n: Floats) -> Ints:
         """Each item's number of intervals; ``n`` is item × block × sliver × group."""
+        if len(n) > 1 and (n == n[0]).all():
+            return self.choose(n[:1]).repeat(len(n))
         below = np.zeros((*n.shape[:2], self.size + 1, 2))
         np.cumsum(n, axis=2, out=below[:, :, 1:])
         counts = below.take(self.stop, axis=2) - below.take(self.start, axis=2)
-        counts *= usable(counts)[..., None]
+        counts *= _usable(counts)[..., None]
         kept = np.add.reduceat(counts, self.first, axis=2).sum(axis=1)
-        passes = few_dropped(kept, below[:, :, -1:].sum(axis=1))
+        passes = _few_dropped(kept, below[:, :, -1:].sum(axis=1))
         passes[:, -1] = True
         return self.candidates[passes.argmax(axis=1)]
 

@@ -2,29 +2,19 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from pandas_dif._arrays import Bools, Floats, Ints, ratio
 from pandas_dif.stats.catsib import FEWEST_PEOPLE
+from pandas_dif.stats.curves import Curves
 from pandas_dif.stats.smoother import Boundary, Smoother
+from pandas_dif.stats.tails import normal_quantile
 
 #: The default C in the half-width h = C × n^(−1/5).
 BANDWIDTHS: dict[str, float] = {"local_linear": 0.35, "rice": 0.7, "none": 0.7}
 
 #: Above this leverage a residual is too small to be scaled back up.
 HIGHEST_LEVERAGE = 0.9
-
-
-@dataclass(frozen=True)
-class LocalCurves:
-    """Both groups' curves on a grid. ``mean`` and ``variance`` are grid × group."""
-
-    percentile: Floats
-    ability: Floats
-    mean: Floats
-    variance: Floats
 
 
 def _ranks(points: Floats, counts: Floats, at: Floats) -> tuple[Floats, Floats, float]:
@@ -58,7 +48,7 @@ class KernelDesign:
         matched = counts * self._covered(self._places, self._smoothers)
         #: How many people of each group enter the average.
         self.n_matched = np.array([matched[rows].sum() for rows in self._members])
-        shares = ratio(matched, matched.sum())
+        shares = ratio(matched, matched.sum(), empty=0)
         self._weights = [s.weights_in_average(shares) for s in self._smoothers]
         self._leverages = [
             smoother.leverages(rows)
@@ -105,7 +95,7 @@ class KernelDesign:
         return counts * np.where(leverage < HIGHEST_LEVERAGE, scaled, overall)
 
     def beta(self, responses: Floats) -> tuple[float, float]:
-        """β and its variance, Σ weight² × residual². NaN if no one is matched."""
+        """β and its variance, Σ weight² × residual²."""
         means, variance = [], 0.0
         for g, rows in enumerate(self._members):
             means.append(self._weights[g] @ (self._counts[rows] * responses[rows]))
@@ -113,8 +103,8 @@ class KernelDesign:
             variance += float(self._weights[g] ** 2 @ squares)
         return float(means[0] - means[1]), variance
 
-    def curves(self, responses: Floats, n_points: int) -> LocalCurves:
-        """Both curves and their variances on an even grid of percentiles."""
+    def curves(self, responses: Floats, n_points: int) -> tuple[Floats, Floats, Floats]:
+        """At even percentiles: the ability, and by group the curve and its variance."""
         grid = (np.arange(n_points) + 0.5) / n_points
         smoothers = self._smooth_at(grid)
         mean, variance = np.full((2, n_points, 2), np.nan)
@@ -126,4 +116,21 @@ class KernelDesign:
             mean[shown, g] = smoother.curve(responses[rows])[shown]
             variance[shown, g] = [smoother.weights_at(k) ** 2 @ squares for k in shown]
         ability = np.interp(grid, self._places, self._ability)
-        return LocalCurves(grid, ability, mean, variance)
+        return ability, mean, variance
+
+
+def with_bands(score: Floats, mean: Floats, variance: Floats, alpha: float) -> Curves:
+    """Give pointwise bands to curves laid out as item × block × point [× group]."""
+    n_items, n_blocks, n_points = score.shape
+    mean, variance = mean.reshape(n_items, -1, 2), variance.reshape(n_items, -1, 2)
+    z, gap = normal_quantile(1 - alpha / 2), mean[..., 1] - mean[..., 0]
+    reach, gap_reach = z * np.sqrt(variance), z * np.sqrt(variance.sum(axis=2))
+    return Curves(
+        score.reshape(n_items, -1),
+        mean,
+        mean_low=mean - reach,
+        mean_high=mean + reach,
+        difference_low=gap - gap_reach,
+        difference_high=gap + gap_reach,
+        within=np.repeat(np.arange(n_blocks), n_points),
+    )

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from pandas_dif._arrays import Bools, Floats, Ints, ratio
-from pandas_dif.stats.beta import Beta, Cells, pooled_beta
+from pandas_dif.stats.beta import Beta, pooled_beta
+from pandas_dif.stats.strata import Moments
 
 
 @dataclass(frozen=True)
@@ -22,8 +23,13 @@ class Sibtest:
     unreliable: Bools
 
 
+def block_sums(values: Floats, block: Ints) -> Floats:
+    """Add up the strata (axis 1) of each block. Blocks run from 0 with no gaps."""
+    return np.add.reduceat(values, np.flatnonzero(np.diff(block, prepend=-1)), axis=1)
+
+
 def sibtest(
-    cells: Cells,
+    cells: Moments,
     score: Floats,
     block: Ints,
     anchor_variance: Floats,
@@ -34,16 +40,15 @@ def sibtest(
 
     A block is a set of people who are matched only among themselves, such as a
     booklet; it has its own regression. Strata are sorted by ``block`` and then by
-    anchor ``score`` (item × stratum, or stratum). ``anchor_variance`` is the sum of
+    anchor ``score`` (item × stratum). ``anchor_variance`` is the sum of
     the anchor items' variances, item × block × group, and ``anchor_size`` their
     number, item × block.
     """
-    score = np.broadcast_to(score, cells.n.shape[:2])[..., None]
-    starts = np.flatnonzero(np.diff(block, prepend=-1))
-    n = np.add.reduceat(cells.n, starts, axis=1)
-    mean = ratio(np.add.reduceat(cells.n * score, starts, axis=1), n, empty=0)
+    score = score[..., None]
+    n = block_sums(cells.n, block)
+    mean = ratio(block_sums(cells.n * score, block), n, empty=0)
     deviation = score - mean[:, block]
-    variance = ratio(np.add.reduceat(cells.n * deviation**2, starts, axis=1), n - 1)
+    variance = ratio(block_sums(cells.n * deviation**2, block), n)
     size = anchor_size[..., None]
     alpha = ratio(size, size - 1) * (1 - ratio(anchor_variance, variance))
     reliable = (alpha > 1e-12).all(axis=2)[:, block]
@@ -86,7 +91,7 @@ def _inner(filled: Bools, block: Ints) -> Bools:
     return inner
 
 
-def _slope(cells: Cells, true_score: Floats, block: Ints) -> Floats:
+def _slope(cells: Moments, true_score: Floats, block: Ints) -> Floats:
     """Each group's rise in item mean per true score, between a stratum's neighbours."""
     below, above = _neighbours(cells.n > 0, block)
     rise, run = (

@@ -1,0 +1,225 @@
+"""What both forms of CATSIB share: reading errors and correcting abilities."""
+
+from __future__ import annotations
+
+import inspect
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import get_args
+
+import numpy as np
+
+from pandas_dif._arrays import Floats, Ints, ratio
+from pandas_dif._errors import DIFError, check_choice, shown, warn
+from pandas_dif.inputs.codebook import Encoded
+from pandas_dif.inputs.data import Data
+from pandas_dif.inputs.left_out import count_people
+from pandas_dif.inputs.options import Needs, Values
+from pandas_dif.inputs.rows import Parts, Rows
+from pandas_dif.inputs.sample import Sample
+from pandas_dif.methods._beta import (
+    MANY_DROPPED,
+    BetaMethod,
+    beta_findings,
+    cell_of,
+    counts_of,
+)
+from pandas_dif.methods._docstrings import Function
+from pandas_dif.methods._method import Findings
+from pandas_dif.stats.beta import Beta
+from pandas_dif.stats.correction import Abilities, Correction, Reliability, Slope
+
+#: A reliability of 0 for more than this share of a group earns a note.
+MANY_AT_ZERO = 0.1
+
+_ARGUMENTS = """%(shared)s
+person : label, optional
+    In long data, the column of person ids. It is required there, because each group's
+    mean and variance are taken over people, not rows.
+match : label or Series
+    The ability estimates, from items other than those studied. The correction
+    suits estimates that are not shrunk, such as maximum likelihood.
+within : label or list of labels, optional
+    Columns matched exactly, such as the site. Each cell has its own correction.
+missing : {"omit", "wrong", "drop"}, default "omit"
+    A person who did not answer an item is left out of that item ("omit"), gets
+    its lowest score ("wrong"), or is left out altogether ("drop").
+se : label or Series
+    The standard error of each estimate in `match`. People whose estimate or error is
+    missing or infinite are left out, with a warning.
+information : label or Series
+    The test information at each estimate, 1 / `se`², in place of `se`.
+reliability : {"examinee", "group"}, default "examinee"
+    Correct by each person's own reliability (CATSIB-E), or by one for each group,
+    from its mean information (CATSIB-G)."""
+
+
+def with_ability_docs(function: Function) -> Function:
+    """Describe, ahead of `documented`, the arguments that both methods share."""
+    text = inspect.cleandoc(function.__doc__ or "")
+    function.__doc__ = text.replace("%(shared)s", _ARGUMENTS)
+    return function
+
+
+@dataclass(frozen=True)
+class Corrected:
+    """One sample's rows with θ* as their ``match``."""
+
+    parts: Parts[Rows]
+    n_people: float
+    #: Each group's mean reliability.
+    reliability: Floats
+    #: Why nobody can be matched; empty if people can be.
+    failure: str
+    #: Sentences that cast doubt on every item.
+    doubts: list[str]
+
+    def findings(
+        self,
+        sample: Sample,
+        counts: Floats,
+        effect: Beta,
+        unmatched: str,
+        many_dropped: float = MANY_DROPPED,
+    ) -> Findings:
+        """As `beta_findings`. ``unmatched`` says why an item can have nobody."""
+        unmatched += ": the groups barely overlap, or are too small."
+        findings = beta_findings(
+            counts,
+            np.ptp(sample.scores[sample.studied], axis=1),
+            effect,
+            self.reliability,
+            {
+                self.failure: bool(self.failure),
+                unmatched: ~effect.n_matched.any(axis=1),
+            },
+            many_dropped,
+        )
+        for doubt in self.doubts:
+            findings.notes.add(~np.isnan(findings["beta"]), doubt)
+        return findings
+
+
+@dataclass(frozen=True, eq=False)
+class CorrectedMethod(BetaMethod):
+    """A method that matches on ability estimates with known errors."""
+
+    se: Values = None
+    information: Values = None
+    reliability: Reliability = "examinee"
+
+    def __post_init__(self) -> None:
+        check_choice("reliability", self.reliability, get_args(Reliability))
+        if self.se is not None and self.information is not None:
+            raise DIFError("Give se or information, not both: information is 1 / se².")
+        if self.se is None and self.information is None:
+            raise DIFError(
+                f"{self.name} needs the error of each ability estimate in match. Name "
+                "its standard error with se=, or its information with information=."
+            )
+
+    @property
+    def needs(self) -> Needs:
+        given = (
+            ("information", self.information) if self.se is None else ("se", self.se)
+        )
+        return Needs(score="match", persons=True, numbers=(given,))
+
+    def check(self, data: Data) -> None:
+        super().check(data)
+        (column,) = data.book.roles.numbers
+        lowest = data.encoded.reduce(_lowest_number, min)
+        if lowest < 0:
+            raise DIFError(
+                f"The {column} cannot be negative, but it goes down to "
+                f"{shown(lowest)}. If that is a missing code, blank it."
+            )
+        if lowest == 0 and self.se is None:
+            people = count_people(data.encoded.reduce(_count_uninformed))
+            warn(f"Left out: {people} with 0, an infinite error, as the {column}.")
+
+    def correct(self, sample: Sample, slope: Slope = "reliability") -> Corrected:
+        """Move each ability toward its group's mean in its ``within`` cell."""
+        parts = sample.parts if self.se is not None else sample.parts.map(_informed)
+        size = 2 * sample.book.size("within")
+        abilities = parts.reduce(partial(_abilities, size=size))
+        correction = Correction(abilities, self.reliability, slope)
+        n, total, at_zero, exact = parts.reduce(partial(_tallies, correction))
+        reliable = abilities.group_reliability.reshape(-1, 2).any(axis=0)
+        doubts = [
+            f"The reliability is at or below 0 for {share:.0%} of the {group} group, "
+            "who are matched at their group's mean."
+            for group, share in zip(
+                ("reference", "focal"), ratio(at_zero, n), strict=True
+            )
+            if share > MANY_AT_ZERO
+        ]
+        if self.reliability == "group" and (exact * (n - exact)).any():
+            doubts.append(
+                "A standard error of 0 makes a group's reliability 1, so its abilities "
+                'are not corrected. Blank it, or use reliability="examinee".'
+            )
+        unreliable = (
+            "A group's reliability is at or below 0: the errors are as large as the "
+            "spread of its abilities. Are match and its errors on one scale?"
+        )
+        return Corrected(
+            parts.map(partial(_corrected, correction)),
+            float(n.sum()),
+            ratio(total, n),
+            "" if reliable.all() else unreliable,
+            doubts,
+        )
+
+
+def ability_of(rows: Rows) -> Floats:
+    """Each row's ``match``, which these methods require."""
+    assert rows.match is not None
+    return rows.match
+
+
+def _lowest_number(part: Encoded) -> float:
+    (values,) = part.rows.numbers.values()
+    return float(values.min(initial=1))
+
+
+def _count_uninformed(part: Encoded) -> float:
+    rows = part.rows
+    return float(
+        counts_of(rows, rows.people) @ (rows.numbers["information"] == 0)[rows.people]
+    )
+
+
+def _informed(rows: Rows) -> Rows:
+    information = rows.numbers["information"]
+    return rows if information.all() else rows.take(np.flatnonzero(information))
+
+
+def _people(rows: Rows) -> tuple[Floats, Floats, Ints]:
+    """Each person's ability estimate, its error variance, and their cell."""
+    ((name, values),) = rows.numbers.items()
+    given = values[rows.people].astype(float)
+    with np.errstate(over="ignore"):
+        error = given**2 if name == "se" else 1 / given
+    return (
+        ability_of(rows)[rows.people].astype(float),
+        error,
+        cell_of(rows, rows.people),
+    )
+
+
+def _abilities(rows: Rows, size: int) -> Abilities:
+    return Abilities.of(*_people(rows), counts_of(rows, rows.people), size)
+
+
+def _tallies(correction: Correction, rows: Rows) -> Floats:
+    """By group: people, their reliabilities, those at 0, and those with no error."""
+    _, error, cell = _people(rows)
+    rho, counts = correction.rho(error, cell), counts_of(rows, rows.people)
+    terms = (counts, counts * rho, counts * (rho == 0), counts * (error == 0))
+    return np.array([np.bincount(cell % 2, term, 2) for term in terms], float)
+
+
+def _corrected(correction: Correction, rows: Rows) -> Rows:
+    star = correction.apply(*_people(rows))
+    return replace(rows, match=star if rows.person is None else star[rows.person])

@@ -1,0 +1,227 @@
+"""SIBTEST for items and bundles."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pandas_dif._arrays import Floats, Ints
+from pandas_dif._errors import DIFError, check_number, listing, shown
+from pandas_dif.counting import Tables
+from pandas_dif.inputs.codebook import Codebook
+from pandas_dif.inputs.data import Data, item_places
+from pandas_dif.inputs.options import (
+    Label,
+    Labels,
+    LevelsByColumn,
+    Missing,
+    Options,
+    Purify,
+    Selector,
+    Values,
+)
+from pandas_dif.inputs.sample import Sample
+from pandas_dif.methods._anchor import AnchorItems, bundle_tables
+from pandas_dif.methods._beta import BetaMethod, beta_findings
+from pandas_dif.methods._docstrings import documented
+from pandas_dif.methods._driver import run
+from pandas_dif.methods._method import Findings, Method
+from pandas_dif.stats import sibtest as stats
+from pandas_dif.stats.beta import Beta
+from pandas_dif.stats.strata import moments
+
+
+@documented
+def sibtest(
+    data: pd.DataFrame,
+    formula: str | None = None,
+    *,
+    item: Selector = None,
+    response: Label = None,
+    person: Label = None,
+    studied: Selector = None,
+    group: Labels = None,
+    reference: LevelsByColumn = None,
+    focal: LevelsByColumn = None,
+    match: Values = None,
+    anchor: Selector = None,
+    within: Labels = None,
+    by: Labels = None,
+    freq_weights: Values = None,
+    missing: Missing = "omit",
+    purify: Purify = False,
+    alpha: float = 0.05,
+    p_adjust: str | None = None,
+    min_n: int = 0,
+    min_cell: int = 2,
+    bundles: Mapping[Any, Selector] | None = None,
+) -> pd.DataFrame:
+    """Test binary or polytomous items, or bundles of them, with SIBTEST.
+
+    People are matched on the anchor total without the studied item. That total is
+    corrected for its unreliability, which otherwise looks like DIF when the groups
+    differ in ability.
+
+    Parameters
+    ----------
+    %(shared)s
+    formula : str, optional
+        ``"items ~ groups"``, in place of `item` and `group`.
+    match : None
+        Refused: the correction needs the items behind the total, so give `anchor`.
+        To match on an ability estimate, use :func:`catsib`.
+    anchor : label, list of labels, slice or compiled regex, optional
+        The items summed for the total. Default: all of `item`. A studied item is
+        always left out of its own total.
+    within : label or list of labels, optional
+        Columns matched exactly, such as the booklet. Each cell has its own correction.
+    min_cell : int, default 2
+        A total is used if at least this many people of each group have it.
+    bundles : dict, optional
+        Sets of items to test as one, such as ``{"passage 1": ["q1", "q2", "q3"]}``,
+        chosen from `item` and `anchor`. The result then has a row for each bundle in
+        place of the items. A bundle's score is the sum of its items, and it is matched
+        on the rest of the anchor.
+
+    Returns
+    -------
+    DataFrame
+        One row for each item and comparison. ``beta`` is the reference group's mean
+        score minus the focal group's at equal true scores, and ``estimate`` is minus
+        that. ``statistic`` is χ² on 1 df. ``category`` goes by β over the score range.
+        The numbers are NaN, with a ``note``, if the item is constant, if no total has
+        enough people, or if Cronbach's α is at or below 0 in a group.
+
+    Examples
+    --------
+    >>> import pandas_dif
+    >>> exam = pandas_dif.datasets.simulated_exam()
+    >>> items = slice("q1", "q20")
+    >>> result = exam.dif.sibtest(item=items, group="gender", focal="F")
+    >>> result.loc[result.category != "A", ["item", "beta", "category"]].round(2)
+       item  beta category
+    6    q7  0.19       C-
+    11  q12 -0.09       B+
+    """
+    return run(data, Options.of(locals()), Sibtest(min_cell, bundles))
+
+
+@dataclass(frozen=True, eq=False)
+class Sibtest(BetaMethod):
+    name = "sibtest"
+
+    min_cell: int = 2
+    bundles: Mapping[Any, Selector] | None = None
+
+    def __post_init__(self) -> None:
+        check_number("min_cell", self.min_cell, at_least=1, whole=True)
+        bundles = self.bundles
+        if bundles is not None and not (isinstance(bundles, Mapping) and bundles):
+            raise DIFError(
+                "bundles must be a dict from names to items, such as "
+                f'{{"passage 1": ["q1", "q2"]}}, not {shown(bundles)}.'
+            )
+
+    def purifier(self) -> Method:
+        return self if self.bundles is None else replace(self, bundles=None)
+
+    def _members(self, book: Codebook, studied: Ints) -> list[Ints]:
+        """The items behind each row of the result."""
+        if self.bundles is None:
+            return list(studied[:, None])
+        return [
+            np.array(
+                item_places(
+                    book, f"bundles[{shown(name)}]", [] if chosen is None else chosen
+                )
+            )
+            for name, chosen in self.bundles.items()
+        ]
+
+    def check(self, data: Data) -> None:
+        book = data.book
+        if not book.roles.totals:
+            raise DIFError(
+                "sibtest cannot use match, or a formula's part after |: it corrects a "
+                "total by the Cronbach's α of its items. Give those as anchor=, or "
+                "match on an ability estimate with df.dif.catsib(match=, se=)."
+            )
+        super().check(data)
+        names = self.bundles or [book.items[item] for item in data.studied]
+        relevant, size = data.relevant, data.anchor.sum()
+        for name, members in zip(names, self._members(book, data.studied), strict=True):
+            if stray := [book.items[item] for item in members if not relevant[item]]:
+                raise DIFError(
+                    f"bundles[{shown(name)}] names {listing(stray)}, which is neither "
+                    "studied nor in the anchor. Add it to studied=."
+                )
+            if size - data.anchor[members].sum() < 2:
+                raise DIFError(
+                    f"Without {shown(name)}, the total has fewer than two items and "
+                    "cannot match people. Give more items as anchor=[...]."
+                )
+
+    def analyse(self, sample: Sample) -> Findings:
+        members, anchor = (
+            self._members(sample.book, sample.studied),
+            AnchorItems(sample),
+        )
+        if self.bundles is None and sample.is_discrete and not sample.asks_for_bins:
+            tables = [sample.tables("removed")]
+            found = [self._test(tables[0], members, anchor)]
+        else:
+            tables = [bundle_tables(sample, one) for one in members]
+            found = [
+                self._test(table, [one], anchor)
+                for table, one in zip(tables, members, strict=True)
+            ]
+        effect = Beta.stack([result.effect for result in found])
+        unreliable = np.concatenate([result.unreliable for result in found])
+        unmatched = ~effect.n_matched.any(axis=1)
+        spans = np.ptp(sample.scores, axis=1)
+        findings = beta_findings(
+            _margins(tables),
+            np.array([spans[one].sum() for one in members]),
+            effect,
+            np.concatenate([result.reliability for result in found]),
+            {
+                "The reliability (Cronbach's α) of a group's total is at or below 0, "
+                "or the total has under two items. Do some items need reversing?": (
+                    unmatched & unreliable
+                ),
+                f"No total but the two extremes has min_cell={shown(self.min_cell)} "
+                "people and varied scores in both groups: the groups barely overlap, "
+                "or are too small.": unmatched,
+            },
+        )
+        findings.notes.add(
+            unreliable & ~unmatched,
+            "Cells of within whose reliability is at or below 0 were dropped.",
+        )
+        return replace(findings, labels=list(self.bundles) if self.bundles else None)
+
+    def _test(
+        self, tables: Tables, members: Sequence[Ints], anchor: AnchorItems
+    ) -> stats.Sibtest:
+        cells = moments(tables.counts, tables.scores)
+        blocks, block = np.unique(tables.within, return_inverse=True)
+        people = stats.block_sums(cells.n, block)
+        rest = [
+            anchor.without(one, blocks, n)
+            for one, n in zip(members, people, strict=True)
+        ]
+        variance, size = (np.array(part) for part in zip(*rest, strict=True))
+        return stats.sibtest(cells, tables.level, block, variance, size, self.min_cell)
+
+
+def _margins(tables: Sequence[Tables]) -> Floats:
+    """Item × group × category counts, padded to the most categories."""
+    margins = [table.counts.sum(axis=1) for table in tables]
+    width = max(margin.shape[2] for margin in margins)
+    return np.concatenate(
+        [np.pad(m, [(0, 0), (0, 0), (0, width - m.shape[2])]) for m in margins]
+    )
