@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 from pandas_dif._arrays import MISSING
 from pandas_dif.stats import logit_fit
 from pandas_dif.stats.logistic import logistic
-from pandas_dif.stats.logit_data import from_rows, from_tables
+from pandas_dif.stats.logit_data import Observed, from_rows, from_tables
 from pandas_dif.stats.logit_shared import shared
 from tests.logit_reference import (
     best_likelihood,
@@ -28,14 +28,15 @@ def simulated(n=300, categories=2, seed=0):
 
 def by_rows(y, score, group, within=None, covariates=(), **more):
     score, covariates = np.atleast_2d(score), np.reshape(covariates, (-1, len(y)))
-    batches = from_rows(0, y, group, score, covariates, within, **more)
+    batches = from_rows(0, Observed(y, group, score, covariates, within, **more))
     return logistic(batches, 1, len(score))
 
 
 def by_table(counts):
     counts = np.asarray(counts, float)
     strata = np.arange(len(counts))
-    return logistic(from_tables(counts[None], 1.0 * strata[None], 0 * strata), 1)
+    score, none = 1.0 * strata[None, None], np.empty((0, len(counts)))
+    return logistic(from_tables(counts[None], score, none, 0 * strata), 1)
 
 
 def assert_same(one, other, item=0, rtol=1e-7):
@@ -72,7 +73,7 @@ def test_tables_give_what_their_rows_give():
     counts = rng.poisson(4, (4, 10, 2, 5)).astype(float)
     counts[0, :, :, 2:] = counts[1, :, :, 1] = counts[2, :, 1, 4] = 0
     scores, within = rng.normal(size=(4, 10)), np.repeat([0, 3], 5)
-    got = logistic(from_tables(counts, scores, within), 4)
+    got = logistic(from_tables(counts, scores[:, None], np.empty((0, 10)), within), 4)
     for item, table in enumerate(counts):
         cells = np.repeat(np.nonzero(table), table[table > 0].astype(int), axis=1)
         stratum, group, y = cells

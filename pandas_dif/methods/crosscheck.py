@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from pandas_dif._arrays import Floats
-from pandas_dif._errors import check_choice
+from pandas_dif._errors import DIFError, check_choice
 from pandas_dif.inputs.options import (
     Bins,
     Label,
@@ -27,6 +27,9 @@ from pandas_dif.methods._blocks import COMPARISON, sample_block
 from pandas_dif.methods._decision import Decision
 from pandas_dif.methods._docstrings import documented
 from pandas_dif.methods._driver import conclude, prepare
+from pandas_dif.methods._logistic_statsmodels import nested_models, statsmodels_values
+from pandas_dif.methods._method import Method
+from pandas_dif.methods.logistic import Logistic, Test
 from pandas_dif.methods.mantel_haenszel import MantelHaenszel
 from pandas_dif.methods.stratified_table import as_stratified_table
 from pandas_dif.results.frame import Block, Pick, tidy
@@ -59,16 +62,19 @@ def crosscheck(
     alpha: float = 0.05,
     p_adjust: str | None = None,
     min_n: int = 0,
-    method: Literal["mantel_haenszel"] = "mantel_haenszel",
+    method: Literal["mantel_haenszel", "logistic"] = "mantel_haenszel",
     correction: bool = True,
+    covariates: Labels = None,
+    test: Test = "both",
 ) -> pd.DataFrame:
     """Compute each item's statistics again with statsmodels, and compare.
 
     Parameters
     ----------
     %(shared)s
-    method : {"mantel_haenszel"}
-        The method to check. Mantel-Haenszel is checked against ``StratifiedTable``.
+    method : {"mantel_haenszel", "logistic"}
+        The method to check: Mantel-Haenszel against ``StratifiedTable``, or logistic
+        regression against ``Logit`` and ``OrderedModel`` (seconds an item).
     correction : bool, default True
         For Mantel-Haenszel, whether χ² has the continuity correction.
 
@@ -76,10 +82,12 @@ def crosscheck(
     -------
     DataFrame
         One row for each item, comparison and ``quantity``, named as the result column
-        that it checks: ``odds_ratio``, ``std_error``, ``statistic`` and
-        ``breslow_day``. ``agrees`` is True if the values in ``pandas_dif`` and
-        ``statsmodels`` are equal up to rounding, or both NaN. ``note`` explains a
-        deliberate difference.
+        that it checks. For Mantel-Haenszel: ``odds_ratio``, ``std_error``,
+        ``statistic`` and ``breslow_day``. For logistic regression: ``estimate``,
+        ``std_error``, ``statistic``, ``uniform_statistic``, ``nonuniform_statistic``,
+        ``interaction`` and ``delta_r2``. ``agrees`` is True if the values in
+        ``pandas_dif`` and ``statsmodels`` are equal up to rounding, or both NaN.
+        ``note`` explains a deliberate difference.
 
     Examples
     --------
@@ -94,14 +102,22 @@ def crosscheck(
     3  breslow_day     24.9291      24.9291    True
     """
     options = Options.of(locals())
-    check_choice("method", method, ("mantel_haenszel",))
-    checked = MantelHaenszel(correction)
+    check_choice("method", method, ("mantel_haenszel", "logistic"))
+    checked: Method = MantelHaenszel(correction)
+    if method == "logistic":
+        checked = Logistic(covariates, test)
+    elif covariates is not None or test != "both":
+        raise DIFError('covariates and test are for method="logistic".')
     blocks = []
     for sample in prepare(data, options, checked).samples():
         decision = conclude(checked, sample).decision
         with warnings.catch_warnings(), np.errstate(all="ignore"):
             warnings.simplefilter("ignore")
-            pairs = list(_mantel_haenszel_pairs(decision, correction))
+            pairs = list(
+                _logistic_pairs(decision, test)
+                if method == "logistic"
+                else _mantel_haenszel_pairs(decision, correction)
+            )
         blocks.append(_block(decision, pairs))
     return tidy(blocks, [*COMPARISON, *_COLUMNS])
 
@@ -142,6 +158,16 @@ def _block(decision: Decision, pairs: list[Pair]) -> Block:
         "note": notes,
     }
     return sample_block(sample, len(pairs), values)
+
+
+def _logistic_pairs(decision: Decision, test: Test) -> Iterator[Pair]:
+    notes = decision.findings.notes.texts()
+    for row, (response, designs) in enumerate(nested_models(decision.sample)):
+        # OrderedModel takes its derivatives numerically.
+        tolerance = 1e-7 if response.nunique() <= 2 else 1e-4
+        for quantity, value in statsmodels_values(response, designs, test).items():
+            excuse = notes[row] or "statsmodels gave up." * bool(np.isnan(value))
+            yield Pair(row, quantity, value, excuse, tolerance)
 
 
 def _mantel_haenszel_pairs(decision: Decision, correction: bool) -> Iterator[Pair]:

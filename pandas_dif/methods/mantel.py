@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import get_args
 
 import numpy as np
@@ -22,10 +22,12 @@ from pandas_dif.inputs.options import (
     Values,
 )
 from pandas_dif.inputs.sample import Sample
+from pandas_dif.inputs.survey import Survey
 from pandas_dif.methods._docstrings import documented
 from pandas_dif.methods._driver import run
-from pandas_dif.methods._method import Findings, Method
+from pandas_dif.methods._method import Findings
 from pandas_dif.methods._screening import screen
+from pandas_dif.methods._survey import Estimator, SurveyMethod, if_tested, smd_estimator
 from pandas_dif.results import classes
 from pandas_dif.stats.mantel import Variance, item_sd, liu_agresti, mean_difference
 from pandas_dif.stats.tails import chi2_p
@@ -57,6 +59,7 @@ def mantel(
     min_n: int = 0,
     variance: Variance = "hypergeometric",
     cuts: tuple[float, float] = (0.17, 0.25),
+    survey: Survey | None = None,
 ) -> pd.DataFrame:
     """Test items with ordered categories for DIF with Mantel's test.
 
@@ -78,7 +81,7 @@ def mantel(
         focal group. ``statistic`` is M². ``liu_agresti_odds_ratio`` is 0 or infinite
         if one group never scores above the other in any stratum. An item that is
         constant, or that the groups never answered at the same score, gives NaN.
-        ``note`` says which.
+        ``note`` says which. With `survey`, ``statistic`` is Wald's.
 
     Examples
     --------
@@ -89,26 +92,25 @@ def mantel(
       focal  estimate  statistic  effect_size category
     0  male    -0.148   1743.533       -0.209       B-
     """
-    return run(data, Options.of(locals()), Mantel(variance, cuts))
+    return run(data, Options.of(locals()), Mantel(variance, cuts, survey=survey))
 
 
 @dataclass(frozen=True, eq=False)
-class Mantel(Method):
+class Mantel(SurveyMethod):
     name = "mantel"
     measure = "smd"
+    own_columns = weighted = ("effect_size", "liu_agresti_odds_ratio")
 
     variance: Variance = "hypergeometric"
     cuts: tuple[float, float] = (0.17, 0.25)
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         check_choice("variance", self.variance, get_args(Variance))
         classes.check_cuts(self.cuts)
+        self.refuse_with_survey("variance", "hypergeometric")
 
-    @property
-    def columns(self) -> tuple[str, ...]:
-        return ("effect_size", "liu_agresti_odds_ratio")
-
-    def analyse(self, sample: Sample) -> Findings:
+    def describe(self, sample: Sample) -> Findings:
         tables = sample.tables()
         screening = screen(tables.counts)
         found = mean_difference(screening.matched, tables.scores, self.variance)
@@ -118,6 +120,12 @@ class Mantel(Method):
             "One group never scores above the other in any stratum, so the odds ratio "
             "is 0 or infinite.",
         )
+        counts = tables.counts
+        if sample.weigh:  # The SD's n − 1 is about people, not weights.
+            people = replace(sample, weigh=None).tables().counts.sum(axis=(1, 2, 3))
+            counts = (
+                counts * ratio(people, screening.n.sum(axis=1), 0)[:, None, None, None]
+            )
         return screening.findings(
             {
                 "estimate": found.smd,
@@ -125,11 +133,14 @@ class Mantel(Method):
                 "statistic": found.chi_square,
                 "df": 1,
                 "p_value": chi2_p(found.chi_square, 1),
-                "effect_size": ratio(found.smd, item_sd(tables.counts, tables.scores)),
+                "effect_size": ratio(found.smd, item_sd(counts, tables.scores)),
                 "liu_agresti_odds_ratio": odds,
             }
         )
 
+    def estimator(self, sample: Sample) -> Estimator:
+        return smd_estimator(sample)
+
     def classify(self, findings: Findings, significant: Bools, alpha: float) -> Ints:
-        size = np.abs(findings["effect_size"])
+        size = if_tested(findings, np.abs(findings["effect_size"]))
         return classes.by_size(size, self.cuts, significant, cut_is_milder=True)

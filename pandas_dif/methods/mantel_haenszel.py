@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -22,14 +23,19 @@ from pandas_dif.inputs.options import (
     Selector,
     Values,
 )
+from pandas_dif.inputs.rows import Weigh
 from pandas_dif.inputs.sample import Sample
+from pandas_dif.inputs.survey import Survey
 from pandas_dif.methods._docstrings import documented
 from pandas_dif.methods._driver import run
-from pandas_dif.methods._method import Findings, Method
+from pandas_dif.methods._method import Findings
 from pandas_dif.methods._screening import screen
+from pandas_dif.methods._survey import Estimator, SurveyMethod, if_tested
 from pandas_dif.results import classes
 from pandas_dif.stats import mantel_haenszel as stats
 from pandas_dif.stats.exact import exact_p
+from pandas_dif.stats.influence import log_odds_variance
+from pandas_dif.stats.survey import Sampling, as_normal
 from pandas_dif.stats.tails import chi2_p
 
 
@@ -59,6 +65,7 @@ def mantel_haenszel(
     min_n: int = 0,
     correction: bool = True,
     exact: bool = False,
+    survey: Survey | None = None,
 ) -> pd.DataFrame:
     """Test binary items for DIF with the Mantel-Haenszel procedure.
 
@@ -80,7 +87,9 @@ def mantel_haenszel(
         log of ``odds_ratio``: negative if the item works against the focal group.
         ``category`` is the ETS class. An odds ratio of 0 or infinity gives an infinite
         estimate with no standard error. An item that is constant, or that the groups
-        never answered at the same score, gives NaN. ``note`` says which.
+        never answered at the same score, gives NaN. ``note`` says which. With
+        `survey`, ``statistic`` is Wald's, and of the method's own columns all but
+        ``odds_ratio`` are NaN.
 
     Examples
     --------
@@ -93,35 +102,38 @@ def mantel_haenszel(
     6    q7     -2.17       C-
     11  q12      1.04       B+
     """
-    return run(data, Options.of(locals()), MantelHaenszel(correction, exact))
+    return run(
+        data, Options.of(locals()), MantelHaenszel(correction, exact, survey=survey)
+    )
 
 
 @dataclass(frozen=True, eq=False)
-class MantelHaenszel(Method):
+class MantelHaenszel(SurveyMethod):
     name = "mantel_haenszel"
     measure = "mh_d_dif"
+    own_columns = (
+        "odds_ratio",
+        "breslow_day",
+        "breslow_day_p",
+        "rasch_std_error",
+        "focal_excess",
+    )
+    weighted = ("odds_ratio",)
 
     correction: bool = True
     exact: bool = False
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         check_choice("correction", self.correction, (True, False))
         check_choice("exact", self.exact, (True, False))
-
-    @property
-    def columns(self) -> tuple[str, ...]:
-        return (
-            "odds_ratio",
-            "breslow_day",
-            "breslow_day_p",
-            "rasch_std_error",
-            "focal_excess",
-        )
+        self.refuse_with_survey("exact", False)
 
     def suits(self, n_categories: Ints) -> Bools:
         return n_categories <= 2
 
     def check(self, data: Data) -> None:
+        super().check(data)
         book = data.book
         wide = [item for item in data.studied if len(book.scores[item]) > 2]
         if wide:
@@ -135,7 +147,7 @@ class MantelHaenszel(Method):
                 "df.dif.score(missing=...). If it is not an item, leave it out."
             )
 
-    def analyse(self, sample: Sample) -> Findings:
+    def describe(self, sample: Sample) -> Findings:
         screening = screen(sample.tables().counts[..., :2])
         counts, notes = screening.matched, screening.notes
         found = stats.mantel_haenszel(counts, correction=self.correction)
@@ -149,7 +161,10 @@ class MantelHaenszel(Method):
                 "wrong one in the other.",
             )
         notes.add(
-            screening.usable & ~infinite & np.isnan(breslow_day),
+            screening.usable
+            & ~infinite
+            & np.isnan(breslow_day)
+            & (self.survey is None),
             "Breslow-Day needs two strata with no empty margin.",
         )
         return screening.findings(
@@ -171,9 +186,26 @@ class MantelHaenszel(Method):
         )
 
     def classify(self, findings: Findings, significant: Bools, alpha: float) -> Ints:
-        return classes.ets(
-            findings["estimate"], findings["beyond_one"], significant, alpha
-        )
+        d_dif = if_tested(findings, findings["estimate"])
+        return classes.ets(d_dif, findings["beyond_one"], significant, alpha)
+
+    def estimator(self, sample: Sample) -> Estimator:
+        def estimate(
+            weigh: Weigh, squares: Weigh | None
+        ) -> tuple[Floats, Floats | None]:
+            counts = replace(sample, weigh=weigh).tables().counts[..., :2]
+            d_dif = stats.mantel_haenszel(counts).d_dif[:, None]
+            if squares is None:
+                return d_dif, None
+            sums = replace(sample, weigh=squares).tables().counts[..., :2]
+            variance = stats.DELTA**2 * log_odds_variance(counts, sums)
+            return d_dif, variance[:, None, None]
+
+        return estimate
+
+    def tests(self, sampling: Sampling) -> Mapping[str, Floats]:
+        t = (np.abs(sampling.estimates[:, 0]) - 1) / sampling.std_error
+        return {**super().tests(sampling), "beyond_one": as_normal(t, sampling.df)}
 
 
 def _exact(counts: Floats) -> Floats:

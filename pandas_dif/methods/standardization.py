@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import get_args
 
 import numpy as np
@@ -22,10 +22,12 @@ from pandas_dif.inputs.options import (
     Values,
 )
 from pandas_dif.inputs.sample import Sample
+from pandas_dif.inputs.survey import Survey
 from pandas_dif.methods._docstrings import documented
 from pandas_dif.methods._driver import run
-from pandas_dif.methods._method import Findings, Method
+from pandas_dif.methods._method import Findings
 from pandas_dif.methods._screening import screen
+from pandas_dif.methods._survey import Estimator, SurveyMethod, smd_estimator
 from pandas_dif.results import classes
 from pandas_dif.stats.impact import IMPACT_COLUMNS, impact_indices
 from pandas_dif.stats.mantel import Variance, mean_difference
@@ -58,6 +60,7 @@ def standardization(
     min_n: int = 0,
     variance: Variance = "hypergeometric",
     cuts: tuple[float, float] = (0.05, 0.10),
+    survey: Survey | None = None,
 ) -> pd.DataFrame:
     """Describe DIF by the standardized mean difference and the impact indices.
 
@@ -89,34 +92,40 @@ def standardization(
       focal  impact  total_impact category
     0  male   0.148       8139.31       B-
     """
-    return run(data, Options.of(locals()), Standardization(variance, cuts))
+    return run(
+        data, Options.of(locals()), Standardization(variance, cuts, survey=survey)
+    )
 
 
 @dataclass(frozen=True, eq=False)
-class Standardization(Method):
+class Standardization(SurveyMethod):
     name = "standardization"
     measure = "smd"
+    own_columns = IMPACT_COLUMNS
+    weighted = (*IMPACT_COLUMNS, "score_range")
 
     variance: Variance = "hypergeometric"
     cuts: tuple[float, float] = (0.05, 0.10)
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         check_choice("variance", self.variance, get_args(Variance))
         classes.check_cuts(self.cuts)
+        self.refuse_with_survey("variance", "hypergeometric")
 
-    @property
-    def columns(self) -> tuple[str, ...]:
-        return IMPACT_COLUMNS
-
-    def analyse(self, sample: Sample) -> Findings:
+    def describe(self, sample: Sample) -> Findings:
         tables = sample.tables()
         screening = screen(tables.counts)
         found = mean_difference(screening.matched, tables.scores, self.variance)
         statistic = ratio(found.smd, found.std_error) ** 2
         screening.notes.add(
-            screening.usable & np.isnan(statistic),
+            screening.usable & np.isnan(statistic) & (self.survey is None),
             "No group varies within a stratum, so the multinomial variance is 0.",
         )
+        n_focal = found.n_focal
+        if sample.weigh:  # Totals stay totals over people.
+            people = self.people(replace(sample, weigh=None))
+            n_focal = people.matched[:, :, 1].sum(axis=(1, 2))
         return screening.findings(
             {
                 "estimate": found.smd,
@@ -124,10 +133,13 @@ class Standardization(Method):
                 "statistic": statistic,
                 "df": 1,
                 "p_value": chi2_p(statistic, 1),
-                **impact_indices(found.gap, found.weight, found.n_focal),
+                **impact_indices(found.gap, found.weight, n_focal),
                 "score_range": np.ptp(tables.scores, axis=1),
             }
         )
+
+    def estimator(self, sample: Sample) -> Estimator:
+        return smd_estimator(sample)
 
     def classify(self, findings: Findings, significant: Bools, alpha: float) -> Ints:
         size = ratio(np.abs(findings["estimate"]), findings["score_range"])

@@ -8,9 +8,10 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from pandas_dif._arrays import Bools, Floats, Ints, ratio
-from pandas_dif.stats.logit_data import Batch
-from pandas_dif.stats.logit_design import Basis, Design, Standardised, orthonormal
+from pandas_dif.stats.logit_data import Batch, apart
+from pandas_dif.stats.logit_design import Basis, orthonormal
 from pandas_dif.stats.logit_fit import Fit, Information, maximise, slopes
+from pandas_dif.stats.logit_problem import by_observation, pose
 
 #: The order of the tests along the last axis of a result.
 TESTS = ("uniform", "nonuniform", "both")
@@ -38,6 +39,8 @@ class Logistic:
     #: not, and whether it or one before failed to converge.
     separated: Bools
     failed: Bools
+    #: Whether all of one group's scores are below all of the other's.
+    apart: Bools
 
     @classmethod
     def blank(cls, n_items: int, n_scores: int) -> Logistic:
@@ -45,7 +48,7 @@ class Logistic:
         shapes = [(size,), (), (size, size), (), (), (3,), (3,)]
         a, b, c, d, e, f, g = (np.full((n_items, *shape), np.nan) for shape in shapes)
         separated, failed = np.zeros((2, n_items, 3), bool)
-        return cls(a, b, c, d, e, f, g, separated, failed)
+        return cls(a, b, c, d, e, f, g, separated, failed, np.zeros(n_items, bool))
 
     def put(
         self, items: Ints, part: Logistic, rows: Bools | slice = slice(None)
@@ -77,60 +80,8 @@ def logistic(batches: Iterable[Batch], n_items: int, n_scores: int = 1) -> Logis
     return result
 
 
-@dataclass(frozen=True)
-class _Problem:
-    """A batch in the fitter's form: a row for each threshold that bounds a response."""
-
-    design: Design
-    #: The predictor of the model with thresholds alone, and its log likelihood.
-    start: Floats
-    null: Floats
-    gaps: int
-    #: The observation behind each row, the gaps apart.
-    source: Ints
-    score: Standardised
-
-
-def _problem(batch: Batch) -> _Problem:
-    top, category = batch.n_categories - 1, batch.category
-    gaps, n_items = top - 1, len(batch.items)
-    source = np.arange(len(category))
-    rows: Ints | slice = slice(None)
-    above = category > 0
-    if gaps:
-        rows = source = np.repeat(source, 1 + (above & (category < top)))
-        above = above[source] & (np.diff(source, prepend=-1) > 0)
-    sign, cut = 2.0 * above - 1, category[rows] - above
-    standard = Standardised.of(batch.score)
-    score, covariates = standard.columns, Standardised.of(batch.covariates).columns
-    n_local, length = 1 + score.shape[1], len(source)
-
-    columns = np.zeros(
-        (n_items, 2 * n_local + gaps + covariates.shape[1], length + gaps)
-    )
-    body = columns[:, :, :length]
-    body[:, 0] = sign
-    np.multiply(score[:, :, rows], sign, out=body[:, 1:n_local])
-    body[:, n_local : n_local + gaps] = -sign * (cut > np.arange(gaps)[:, None])
-    columns[:, n_local : n_local + gaps, length:] = np.eye(gaps)
-    body[:, n_local + gaps : -n_local] = covariates[:, :, rows] * sign
-    np.multiply(body[:, :n_local], batch.group[rows], out=body[:, -n_local:])
-
-    totals = np.stack([np.bincount(category, people) for people in batch.people])
-    below, beyond = totals.cumsum(axis=1), totals[:, ::-1].cumsum(axis=1)[:, ::-1]
-    logits = np.log(beyond[:, 1:] / below[:, :-1])
-    start = np.hstack([logits.take(cut, axis=1) * sign, -np.diff(logits)])
-    weight = np.hstack([batch.people[:, rows], totals[:, 1:-1]])
-    null = (totals * np.log(totals / below[:, -1:])).sum(axis=1)
-    starts = np.zeros(1, np.intp)
-    if batch.level is not None:
-        starts = np.flatnonzero(np.diff(batch.level[rows], prepend=-1))
-    design = Design(columns, weight, n_local if len(starts) > 1 else 0, starts)
-    return _Problem(design, start, null, gaps, source, standard)
-
-
 def _nested(batch: Batch) -> Logistic:
-    problem = _problem(batch)
+    problem = pose(batch)
     n_scores, full = batch.score.shape[1], problem.design.columns.shape[1]
     sizes = base, grouped, _ = full - n_scores - 1, full - n_scores, full
     basis, eta, fits = orthonormal(problem.design), problem.start, []
@@ -162,7 +113,7 @@ def _nested(batch: Batch) -> Logistic:
     sandwich = np.full((len(n), 2 + n_scores, 2 + n_scores), np.nan)
     if batch.squares is not None:
         _, more = _sensitivity(third, full, 1 + n_scores, problem.gaps)
-        pull = _by_observation(np.hstack([influence, more]), batch, problem)
+        pull = by_observation(np.hstack([influence, more]), batch, problem)
         pull = problem.score.restore(pull.transpose(2, 0, 1)).transpose(1, 2, 0)
         pull = np.where(known[:, :, None], pull, np.nan)
         sandwich = (pull * batch.squares[:, None]) @ pull.swapaxes(1, 2)
@@ -176,6 +127,7 @@ def _nested(batch: Batch) -> Logistic:
         df,
         np.transpose([fit.separated for fit in fits]),
         failed,
+        apart(batch.score, batch.group, batch.people),
     )
 
 
@@ -201,12 +153,3 @@ def _sensitivity(fit: Fit, size: int, count: int, gaps: int) -> tuple[Floats, Fl
     moved = np.stack([information.solve(r) for r in readers.swapaxes(0, 1)], axis=1)
     variance = np.einsum("icr,icr->ic", readers, moved)
     return variance, moved * (first * (basis.raw.weight > 0))[:, None]
-
-
-def _by_observation(values: Floats, batch: Batch, problem: _Problem) -> Floats:
-    """Add up, along the last axis, the rows that make each observation's likelihood."""
-    length = len(problem.source)
-    firsts = np.flatnonzero(np.diff(problem.source, prepend=-1))
-    gaps = np.pad(values[:, :, length:], [(0, 0), (0, 0), (1, 1)])
-    sums = np.add.reduceat(values[:, :, :length], firsts, axis=2)
-    return np.asarray(sums + gaps[:, :, batch.category])

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pandas_dif._arrays import Floats, Ints, chunks, pick
+from pandas_dif._arrays import Bools, Floats, Ints, chunks, pick
 
 #: Items × observations in one batch: small enough to stay in the CPU's cache.
 _BATCH = 1 << 15
@@ -31,7 +31,7 @@ class Batch:
     group: Ints
     #: The ``within`` level.
     level: Ints | None
-    #: Item × column × observation: the matching term, and the covariates.
+    #: Item (or 1) × column × observation: the matching term, and the covariates.
     score: Floats
     covariates: Floats
     #: Item × observation sums of squared weights, if a sandwich variance is wanted.
@@ -39,12 +39,17 @@ class Batch:
 
 
 def from_tables(
-    counts: Floats, score: Floats, within: Ints, squares: Floats | None = None
+    counts: Floats,
+    score: Floats,
+    covariates: Floats,
+    within: Ints,
+    squares: Floats | None = None,
 ) -> Iterator[Batch]:
     """Batches of item × stratum × group × category counts.
 
-    ``score`` is item × stratum, and ``within`` gives each stratum's level, sorted.
-    Items that lack a group, or that have one category, are passed over.
+    ``score`` is item × column × stratum, ``covariates`` is column × stratum, and
+    ``within`` gives each stratum's level, sorted. Items that lack a group, or that
+    have one category, are passed over.
     """
     used = counts.any(axis=(1, 2))
     sizes = used.sum(axis=1) * counts.any(axis=(1, 3)).all(axis=1)
@@ -63,32 +68,35 @@ def from_tables(
                 size,
                 group,
                 within[stratum],
-                score[items[:, None], stratum][:, None],
-                np.empty((len(items), 0, len(stratum))),
+                score[items].take(stratum, axis=2),
+                covariates[None].take(stratum, axis=2),
                 None if squares is None else squares[cells],
             )
 
 
-def from_rows(
-    item: int,
-    codes: Ints,
-    group: Ints,
-    score: Floats,
-    covariates: Floats,
-    within: Ints | None = None,
-    weight: Floats | None = None,
-    squares: Floats | None = None,
-) -> Iterator[Batch]:
-    """The batch of the rows that answered one item, unless it is passed over.
+@dataclass(frozen=True)
+class Observed:
+    """The rows that answered one item."""
 
-    ``score`` and ``covariates`` are column × row.
-    """
+    codes: Ints
+    group: Ints
+    #: Column × row.
+    score: Floats
+    covariates: Floats
+    within: Ints | None = None
+    weight: Floats | None = None
+    squares: Floats | None = None
+
+
+def from_rows(item: int, seen: Observed) -> Iterator[Batch]:
+    """One item's batch, unless it lacks a group or has one category."""
+    weight = seen.weight
     rows: Ints | slice = slice(None)
-    if within is not None:
-        rows = np.argsort(within, kind="stable")
+    if seen.within is not None:
+        rows = np.argsort(seen.within, kind="stable")
     if weight is not None and not weight.all():
-        rows = np.arange(len(codes))[rows][weight[rows] > 0]
-    codes, group = codes[rows], group[rows]
+        rows = np.arange(len(weight))[rows][weight[rows] > 0]
+    codes, group = seen.codes[rows], seen.group[rows]
     used = np.bincount(codes) > 0
     if used.sum() > 1 and group.min() < group.max():
         yield Batch(
@@ -97,8 +105,18 @@ def from_rows(
             (np.cumsum(used) - 1).take(codes),
             int(used.sum()),
             group,
-            pick(within, rows),
-            score[None, :, rows],
-            covariates[None, :, rows],
-            None if squares is None else squares[None, rows],
+            pick(seen.within, rows),
+            seen.score[None, :, rows],
+            seen.covariates[None, :, rows],
+            None if seen.squares is None else seen.squares[None, rows],
         )
+
+
+def apart(score: Floats, group: Ints, people: Floats) -> Bools:
+    """For which items the groups' ranges of a one-column score do not meet."""
+    if score.shape[1] > 1:
+        return np.zeros(len(people), bool)
+    held = [(people > 0) & (group == code) for code in (0, 1)]
+    lowest = [np.where(rows, score[:, 0], np.inf).min(axis=1) for rows in held]
+    highest = [np.where(rows, score[:, 0], -np.inf).max(axis=1) for rows in held]
+    return np.asarray(np.max(lowest, axis=0) > np.min(highest, axis=0))

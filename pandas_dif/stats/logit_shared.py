@@ -13,6 +13,7 @@ import numpy as np
 
 from pandas_dif._arrays import MISSING, Bools, Codes, Floats, Ints, chunks, pick
 from pandas_dif.stats.logistic import Logistic
+from pandas_dif.stats.logit_data import apart
 from pandas_dif.stats.logit_design import Design, Standardised, orthonormal
 
 _STEPS = 12
@@ -44,7 +45,7 @@ def shared(
     standard = Standardised.of(score)
     score, others = standard.columns, Standardised.of(covariates).columns
     raw = np.vstack([np.ones(len(group)), score, others, group, score * group])
-    if len(raw) > _COLUMNS:
+    if len(raw) > _COLUMNS or apart(score[None], group, people[None]).any():
         return result, good
     basis = orthonormal(Design(raw[None], people[None], 0, np.zeros(1, np.intp)))
     if not basis.kept_common.all():
