@@ -4,6 +4,7 @@ import importlib as _importlib
 import importlib.util as _util
 
 from pandas_dif import accessor as _accessor
+from pandas_dif import distributed as _distributed
 from pandas_dif._errors import DIFError, DIFWarning
 
 __all__ = ["DIFError", "DIFWarning"]
@@ -25,3 +26,4 @@ if _util.find_spec("pandas_dif.inputs.survey"):
     globals()["Survey"] = _importlib.import_module("pandas_dif.inputs.survey").Survey
 globals().update({call.__name__: call for call in _calls})
 _accessor.register(_calls)
+_distributed.register()

@@ -22,8 +22,8 @@ def measure(case: Case) -> None:
         peak, size = peak_bytes(partial(case.ours, frame)), frame.memory_usage().sum()
         growth = f", {ours / before:.1f}× the smaller size" if before else ""
         print(
-            f"  {people:,} people: {ours:.4f} s, {ours / one_pass:.2f}× one pass{growth}; "
-            f"peak {peak / 1e6:,.0f} MB, {peak / size:.2f}× the frame",
+            f"  {people:,} people: {ours:.4f} s, {ours / one_pass:.2f}× one pass"
+            f"{growth}; peak {peak / 1e6:,.0f} MB, {peak / size:.2f}× the frame",
             flush=True,
         )
         for peer in case.peers:

@@ -54,9 +54,9 @@ def fast_mlsirm(function: str, key: str, **options) -> Peer:
     return Peer("fast-mlsirm", prepare)
 
 
-def log(people: int) -> pd.DataFrame:
+def log(people: int, seed: int = 0) -> pd.DataFrame:
     """Each person answers 25 of 1,000 items. All five columns are int64."""
-    rng = np.random.default_rng(0)
+    rng = np.random.default_rng(seed)
     score, group = rng.binomial(25, rng.beta(4, 3, people)), rng.integers(0, 2, people)
     first = rng.integers(0, 1000, (people, 1))
     return pd.DataFrame(

@@ -49,7 +49,7 @@ def items_of(frame: pd.DataFrame) -> list[str]:
 
 
 def exam(people: int, items: int, categories: int = 2) -> pd.DataFrame:
-    """int64 items q1, q2, ..., a text ``group`` of "A" and "B", ``theta`` and ``se``."""
+    """int64 items q1, q2, ..., a text ``group`` ("A", "B"), ``theta`` and ``se``."""
     rng = np.random.default_rng(0)
     names = [f"q{number + 1}" for number in range(items)]
     parameters = pd.DataFrame({"item": names, "a": rng.uniform(0.8, 1.8, items)})

@@ -56,10 +56,13 @@ class Data:
         """Each comparison in each ``by`` cell. Warnings come once, at the end."""
         book, by = self.book, self.book.levels.get("by")
         compared = list(comparisons(book, self.options, pooled=pooled))
+        encoded = self.encoded
+        if book.size("by") * len(compared) > 1 or self.options.purify:
+            encoded = encoded.kept()
         dropped, added, gaps = [], 0, 0.0
         for code, cell in enumerate(by.cells if by else [()]):
             for comparison in compared:
-                settled = self._settled(code, comparison)
+                settled = self._settled(encoded, code, comparison)
                 if settled.dropped:
                     place = _place(cell, comparison) if by or len(compared) > 1 else ""
                     dropped.append(count_people(settled.dropped) + place)
@@ -78,9 +81,11 @@ class Data:
                 )
         _warn_of_gaps(book.roles, dropped, added, gaps)
 
-    def _settled(self, cell: int, comparison: Comparison) -> Settled:
+    def _settled(
+        self, encoded: Parts[Encoded], cell: int, comparison: Comparison
+    ) -> Settled:
         roles, column, lookup = self.book.roles, comparison.column, comparison.lookup
-        parts = self.encoded.map(lambda part: part.select(cell, column, lookup))
+        parts = encoded.map(lambda part: part.select(cell, column, lookup))
         everyone = None
         if not (
             roles.by or roles.weights or len(roles.groups) > 1 or -1 in lookup[:-1]

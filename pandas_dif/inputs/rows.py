@@ -111,6 +111,10 @@ class Parts(Protocol[Part]):
     ) -> Floats:
         """The exact values at some ranks, from 0, among all partitions' values."""
 
+    def kept(self) -> Parts[Part]:
+        """The same partitions, computed once, because many passes will follow."""
+        return self
+
     @property
     def whole(self) -> Part:
         """The only partition. A DIFError if the data are not in this process."""

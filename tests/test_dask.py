@@ -1,0 +1,225 @@
+"""Dask gives what pandas gives: in this process, and on a real cluster from Parquet."""
+
+import subprocess
+import sys
+import warnings
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import pandas_dif
+from pandas_dif import DIFError, DIFWarning
+from tests.support import LONG, assert_same, items_of, quietly, simulate, to_long
+
+dask = pytest.importorskip("dask")
+dd = pytest.importorskip("dask.dataframe")
+distributed = pytest.importorskip("distributed")
+
+WIDE = simulate(3, people=500, groups="FMX", gaps=0.04).assign(
+    se=lambda df: 0.25 + df.id % 7 / 50, total=lambda df: df[items_of(df)].sum(axis=1)
+)
+GRADED = simulate(4, people=500, categories=[2, 3, 5, 2, 4, 3])
+ITEMS = {"item": items_of(WIDE), "group": "g"}
+LOG = {**LONG, "group": "g"}
+NO_PERSON = {"item": "question", "response": "answer", "group": "g"}
+CALLS = {
+    "wide": (WIDE, "mantel_haenszel", ITEMS),
+    "purified": (WIDE, "mantel_haenszel", {**ITEMS, "purify": "significant"}),
+    "by": (WIDE, "mantel_haenszel", {**ITEMS, "by": "form", "freq_weights": "count"}),
+    "default bins": (WIDE, "mantel_haenszel", {**ITEMS, "match": "theta"}),
+    "weighted bins": (
+        WIDE,
+        "tables",
+        {**ITEMS, "match": "theta", "bins": 7, "freq_weights": "count", "focal": "X"},
+    ),
+    "drop": (WIDE, "standardization", {**ITEMS, "missing": "drop", "within": "form"}),
+    "binned total": (GRADED, "mantel", {**ITEMS, "bins": 4, "anchor": ["q2", "q3"]}),
+    "omnibus": (WIDE, "generalized_mantel_haenszel", {**ITEMS, "omnibus": True}),
+    "logistic": (GRADED, "logistic", {**ITEMS, "within": "form"}),
+    "compare": (GRADED, "compare", ITEMS),
+    "catsib": (WIDE, "catsib", {**ITEMS, "match": "theta", "se": "se", "focal": "M"}),
+    "long": (to_long(GRADED), "mantel", {**LOG, "purify": True}),
+    "long by": (
+        to_long(WIDE).dropna(),
+        "mantel",
+        {**LOG, "by": "form", "missing": "wrong"},
+    ),
+    "long bins": (to_long(WIDE).dropna(), "mantel_haenszel", {**LOG, "match": "theta"}),
+    "long rows": (to_long(WIDE), "mantel_haenszel", {**NO_PERSON, "match": "total"}),
+    "long catsib": (
+        to_long(WIDE).dropna(),
+        "catsib",
+        {**LOG, "match": "theta", "se": "se", "scale": "percentile", "focal": "M"},
+    ),
+}
+
+
+def split(frame, *cuts):
+    """Partitions cut at the given rows. A repeated cut makes an empty one."""
+    ends = [0, *cuts, len(frame)]
+    parts = [frame.iloc[a:b] for a, b in zip(ends, ends[1:], strict=False)]  # noqa: RUF007
+    return dd.from_delayed([dask.delayed(part) for part in parts], meta=frame.iloc[:0])
+
+
+def assert_as_in_pandas(frame, lazy, method, arguments):
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", DIFWarning)
+        expected = getattr(frame.dif, method)(**arguments)
+        said = [str(w.message) for w in caught if w.category is DIFWarning]
+        result = getattr(lazy.dif, method)(**arguments)
+    assert_same(result, expected, rtol=1e-7)
+    assert [str(w.message) for w in caught if w.category is DIFWarning] == 2 * said
+
+
+@pytest.fixture(autouse=True)
+def in_this_thread():
+    with dask.config.set(scheduler="synchronous"), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", module="dask|distributed")
+        yield
+
+
+@pytest.mark.parametrize("name", CALLS)
+def test_partitions_that_are_empty_or_lack_levels(name):
+    frame, method, arguments = CALLS[name]
+    frame = frame.sort_values(["g", "form", "theta"])
+    assert_as_in_pandas(frame, split(frame, 0, 1, 3, 3, 101, 333), method, arguments)
+
+
+@pytest.mark.parametrize("order", [["id"], ["question"]], ids=["seams", "shuffle"])
+@pytest.mark.parametrize("ids", [int, float, " p{} ".format])
+def test_a_person_may_span_partitions(order, ids):
+    log = to_long(GRADED).sort_values(order, kind="stable", ignore_index=True)
+    log = log.assign(id=log.id.map(ids), g=pd.Categorical(log.g, ["M", "F"]))
+    assert_as_in_pandas(log, split(log, 2, 3, 3, 6, 8, 1001), "mantel", LOG)
+
+
+def test_a_repeat_across_partitions_is_found():
+    log = to_long(GRADED)
+    lazy = split(pd.concat([log, log.iloc[:1]]), len(log))
+    with pytest.raises(DIFError, match="Person 1000 has more than one row"):
+        lazy.dif.mantel(**LOG)
+
+
+def test_people_left_out_are_counted_over_all_partitions():
+    frame = GRADED.assign(g=GRADED.g.mask(GRADED.id % 50 == 0))
+    with pytest.warns(DIFWarning, match="10 people with no group") as caught:
+        split(frame, 100, 300).dif.mantel(**ITEMS)
+    assert [warning.filename for warning in caught] == [__file__]
+
+
+@given(
+    st.lists(
+        st.floats(-1e6, 1e6) | st.sampled_from([0.1, 1e-300]), min_size=4, max_size=40
+    ),
+    st.integers(1, 9),
+)
+def test_bins_do_not_depend_on_the_partitioning(scores, bins):
+    n = len(scores)
+    frame = pd.DataFrame(
+        {"y": np.arange(n) // 2 % 2, "g": np.arange(n) % 2, "s": scores}
+    )
+    arguments = {"item": "y", "group": "g", "match": "s", "bins": bins}
+    assert_as_in_pandas(frame, split(frame, 1, n // 2), "tables", arguments)
+
+
+@pytest.mark.parametrize(
+    ("method", "arguments", "message"),
+    [
+        ("sibtest", ITEMS, "sibtest is not one of"),
+        ("curves", ITEMS, "curves is not one of"),
+        ("logistic", {**ITEMS, "match": "theta"}, "continuous score"),
+        ("logistic", {**ITEMS, "covariates": "theta"}, "Covariates"),
+        ("mantel", {**ITEMS, "match": GRADED.theta}, "must name a column"),
+        ("mantel", {"formula": "q1 ~ g | center(theta)"}, "must name a column"),
+        ("mantel", {**ITEMS, "group": "gg"}, "Did you mean 'g'"),
+        ("compare", {**ITEMS, "methods": "irt_likelihood_ratio"}, "Dask"),
+    ],
+)
+def test_what_cannot_run_says_so(method, arguments, message):
+    with pytest.raises(DIFError, match=message):
+        getattr(split(GRADED, 100).dif, method)(**arguments)
+
+
+def test_a_survey_or_a_dask_series_is_refused():
+    lazy = split(GRADED, 100)
+    with pytest.raises(DIFError, match="survey designs"):
+        pandas_dif.mantel(lazy, **ITEMS, survey=pandas_dif.Survey(weight="count"))
+    with pytest.raises(DIFError, match="must name a column"):
+        lazy.dif.mantel(**ITEMS, match=lazy.theta)
+
+
+@pytest.mark.parametrize(
+    "imports", ["pandas_dif, dask.dataframe", "dask.dataframe, pandas_dif"]
+)
+def test_either_import_order(imports):
+    code = f"import {imports}; print(dask.dataframe.DataFrame.dif.mantel.__name__)"
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+    assert done.stdout.strip() == "mantel", done.stderr
+
+
+@pytest.fixture(scope="module")
+def client():
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        cluster = distributed.LocalCluster(
+            n_workers=2,
+            threads_per_worker=1,
+            host="127.0.0.1",
+            dashboard_address="127.0.0.1:0",
+            silence_logs=50,
+        )
+        with cluster, distributed.Client(cluster, set_as_default=False) as client:
+            yield client
+
+
+def from_parquet(frame, folder):
+    for number, rows in enumerate(np.array_split(np.arange(len(frame)), 8)):
+        frame.iloc[rows].to_parquet(folder / f"{number}.parquet", index=False)
+    return dd.read_parquet(folder)
+
+
+@pytest.mark.slow
+@pytest.mark.xdist_group("cluster")
+@pytest.mark.parametrize("name", CALLS)
+def test_on_a_cluster(name, client, tmp_path):
+    frame, method, arguments = CALLS[name]
+    frame = frame.assign(g=pd.Categorical(frame.g, ["X", "F", "M"]))
+    with dask.config.set(scheduler=client), client.as_current():
+        assert_as_in_pandas(frame, from_parquet(frame, tmp_path), method, arguments)
+
+
+@pytest.mark.slow
+@pytest.mark.xdist_group("cluster")
+@pytest.mark.parametrize("name", ["wide", "long"])
+def test_a_worker_that_stops_in_mid_run_changes_nothing(name, client, tmp_path):
+    frame, method, arguments = CALLS[name]
+    (tmp_path / "data").mkdir()
+    marker = tmp_path / "stopped"
+
+    class StopOnce(distributed.WorkerPlugin):
+        """Ends the first worker that finishes a third counting task."""
+
+        counted = 0
+
+        def transition(self, key, start, finish, **kwargs):
+            import os
+
+            if start == "executing" and "run_steps" in str(key):
+                self.counted += 1
+                if self.counted == 3:
+                    try:
+                        marker.touch(exist_ok=False)
+                    except FileExistsError:
+                        return
+                    os._exit(1)
+
+    client.wait_for_workers(2, timeout=60)
+    client.register_plugin(StopOnce(), name=name)
+    with dask.config.set(scheduler=client), client.as_current():
+        lazy = from_parquet(frame, tmp_path / "data")
+        result = quietly(getattr(lazy.dif, method), **arguments)
+    assert marker.exists()
+    assert_same(result, quietly(getattr(frame.dif, method), **arguments))
