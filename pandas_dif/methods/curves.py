@@ -9,8 +9,8 @@ from typing import Any, Literal, get_args
 import numpy as np
 import pandas as pd
 
-from pandas_dif._errors import DIFError, check_choice
-from pandas_dif.inputs.data import read
+from pandas_dif._errors import DIFError, check_choice, shown
+from pandas_dif.inputs.data import Data, read
 from pandas_dif.inputs.options import (
     Bins,
     Label,
@@ -26,6 +26,7 @@ from pandas_dif.inputs.sample import Sample
 from pandas_dif.methods._blocks import COMPARISON, cell_values, sample_block
 from pandas_dif.methods._docstrings import documented
 from pandas_dif.methods._driver import prepare
+from pandas_dif.methods._method import Method
 from pandas_dif.methods._registry import build
 from pandas_dif.results.frame import Block, tidy
 from pandas_dif.stats.curves import Curves, observed_curves
@@ -106,24 +107,39 @@ def curves(
     0.14794
     """
     shared = Options.of(locals())
-    check_choice("method", method, get_args(Fit))
     check_choice("categories", categories, (True, False))
+    checked, fitter = read_for_fit(data, shared, method, se, information, options)
+    fit = fitter.curves if fitter else observed
+    blocks = [
+        curve_block(sample, fit(sample), method, categories)
+        for sample in checked.samples()
+    ]
+    return curve_frame(blocks, categories)
+
+
+def read_for_fit(
+    frame: pd.DataFrame,
+    shared: Options,
+    method: Fit,
+    se: Values,
+    information: Values,
+    options: Mapping[str, Any] | None,
+) -> tuple[Data, Method | None]:
+    """Read a frame for some curves. Observed ones need no method."""
+    check_choice("method", method, get_args(Fit))
+    if not isinstance(options, Mapping | None):
+        raise DIFError(f"options must be a dict, not {shown(options)}.")
     given = {"se": se, "information": information}
     own = {name: value for name, value in given.items() if value is not None}
     own.update(options or {})
-    if method == "observed":
-        if own:
-            raise DIFError(
-                f"{', '.join(map(str, own))} is for a fitted curve: give method= too."
-            )
-        fit, samples = observed, read(data, shared, Needs()).samples()
-    else:
+    if method != "observed":
         fitter = build("method", method, own)
-        fit, samples = fitter.curves, prepare(data, shared, fitter).samples()
-    blocks = [
-        curve_block(sample, fit(sample), method, categories) for sample in samples
-    ]
-    return curve_frame(blocks, categories)
+        return prepare(frame, shared, fitter), fitter
+    if own:
+        raise DIFError(
+            f"{', '.join(map(str, own))} is for a fitted curve: give method= too."
+        )
+    return read(frame, shared, Needs()), None
 
 
 def observed(sample: Sample) -> Curves:
