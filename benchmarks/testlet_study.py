@@ -125,6 +125,16 @@ def correlations(rows: pd.DataFrame) -> pd.DataFrame:
     return table.groupby(level="condition").median()
 
 
+def contamination(rows: pd.DataFrame) -> pd.DataFrame:
+    """How an item's MH bias goes with the true DIF of the others in its testlet."""
+    bias = (
+        (rows["MH"] - rows["truth"]).groupby([rows["item"], rows["condition"]]).mean()
+    )
+    pool = POOL.set_index("item")
+    others = pool.groupby(["level", "testlet"])["true_dif"].transform("sum")
+    return bias.unstack().corrwith(others - pool["true_dif"]).to_frame("correlation")
+
+
 def calibration(rows: pd.DataFrame) -> pd.DataFrame:
     """How often a class is the true one, by the probability stated for it."""
     true_class = np.searchsorted([-1.5, -1, 1, 1.5], rows["truth"])
@@ -167,6 +177,7 @@ def tables(rows: pd.DataFrame) -> dict[str, pd.DataFrame]:
         "Table 11. Variance": spread(errors["variance"], five),
         "Table 11. Squared bias": spread(errors["squared bias"], five),
         "Table 12. Median correlations": correlations(main),
+        "MH bias against the DIF of the rest of the testlet": contamination(main),
         "Calibration in condition 4: how often the class is the true one, by its "
         "stated probability (bins of at least 50)": bins.loc["4"]
         .query("n >= 50")["true"]

@@ -104,6 +104,21 @@ def test_category_scores():
     assert_allclose(found["theta"], ability(WIDE, parameters=PARAMETERS)["theta"])
 
 
+def test_scores_the_frame_that_irt_parameters_fitted():
+    truth = pd.DataFrame({"a": [1.5] * 5 + [-1.5], "b1": [-1.0] * 5 + [1.0]})
+    df = simulate.fixed_form(truth.assign(b2=-truth["b1"]), seed=0)
+    items = list(range(6))
+    coded = df[items].replace({0: 1, 1: 2, 2: 6})
+    found = ability(
+        coded, parameters=coded.dif.irt_parameters(item=items), method="eap"
+    )
+    wanted = ability(df, parameters=truth.assign(b2=-truth["b1"]), method="eap")
+    assert_allclose(found["theta"], wanted["theta"], atol=0.15)
+    assert found["true_score"].mean() == pytest.approx(
+        coded.sum(axis=1).mean(), rel=0.02
+    )
+
+
 def test_ids_match_as_text_or_numbers():
     numbered = WIDE[ITEMS].set_axis(["1", "2", "3", "4"], axis=1)
     parameters = PARAMETERS.assign(item=[1.0, 2.0, 3.0, 4.0])

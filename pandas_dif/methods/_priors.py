@@ -16,9 +16,9 @@ from pandas_dif.stats import empirical_bayes as bayes
 from pandas_dif.stats.empirical_bayes import FEWEST_ITEMS, Normal
 
 _ESTIMATORS = {"moments": bayes.moments_prior, "reml": bayes.reml_prior}
-#: With this standard error, a variance of 0 cannot be told from one of 1, at which a
-#: third of the items would be B or C.
-_LARGE_ERROR = 0.5
+#: From this standard error, a variance near 0 cannot be told from one of 0.25, at
+#: which one item in twenty is B or C.
+_LARGE_ERROR = 0.125
 
 
 @dataclass(frozen=True)
