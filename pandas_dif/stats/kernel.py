@@ -24,6 +24,49 @@ def _ranks(points: Floats, counts: Floats, at: Floats) -> tuple[Floats, Floats, 
     return below, running[np.searchsorted(points, at, side="right")], running[-1]
 
 
+class _Group:
+    """One group's people, at their sorted percentiles."""
+
+    def __init__(
+        self, places: Floats, counts: Floats, boundary: Boundary, bandwidth: float
+    ) -> None:
+        self._places, self.counts, self._boundary = places, counts, boundary
+        self._n = float(counts.sum())
+        self._width = bandwidth * self._n**-0.2
+        self._own = self.smoother(places)
+        leverage = self._own.leverages()
+        telling = leverage < HIGHEST_LEVERAGE
+        self._scale = ratio(counts, (1 - leverage) * telling, empty=0)
+        self._isolated = np.flatnonzero(~telling)
+
+    def smoother(self, centres: Floats) -> Smoother:
+        return Smoother(self._places, self.counts, centres, self._width, self._boundary)
+
+    def spans(self, centres: Floats) -> Bools:
+        """Whether each centre has enough of the group at or beyond it, on both sides.
+
+        A local line is at its noisiest beside a group's last few people, so it is held
+        to as many as a CATSIB interval is. Local means go to the ends.
+        """
+        if self._boundary != "local_linear":
+            return np.ones(len(centres), bool)
+        below, up_to, total = _ranks(self._places, self.counts, centres)
+        return np.asarray(np.minimum(up_to, total - below) >= FEWEST_PEOPLE)
+
+    def squared_residuals(self, responses: Floats) -> Floats:
+        """Each point's residual² / (1 − leverage), times the people it stands for.
+
+        A curve that all but passes through a response says nothing about its
+        variance, so such a point gets the variance of the whole group.
+        """
+        centred = responses - responses @ self.counts / self._n
+        squares: Floats = self._scale * (centred - self._own.curve(centred)) ** 2
+        if len(self._isolated):
+            overall = ratio(centred**2 @ self.counts, self._n - 1, empty=0)
+            squares[self._isolated] = self.counts[self._isolated] * overall
+        return squares
+
+
 class KernelDesign:
     """All that depends only on who answered, so that items can share it.
 
@@ -39,84 +82,49 @@ class KernelDesign:
         boundary: Boundary,
         bandwidth: float,
     ) -> None:
-        self._ability, self._counts = ability, counts
-        self._boundary, self._bandwidth = boundary, bandwidth
         below, up_to, total = _ranks(ability, counts, ability)
-        self._places = (below + up_to) / (2 * total)
+        self._ability, self._places = ability, (below + up_to) / (2 * total)
         self._members = [np.flatnonzero(group == g) for g in (0, 1)]
-        self._smoothers = self._smooth_at(self._places)
-        matched = counts * self._covered(self._places, self._smoothers)
+        self._groups = [
+            _Group(self._places[rows], counts[rows], boundary, bandwidth)
+            for rows in self._members
+        ]
+        smoothers, covered = self._smooth_at(self._places)
+        matched = counts * covered
         #: How many people of each group enter the average.
         self.n_matched = np.array([matched[rows].sum() for rows in self._members])
         shares = ratio(matched, matched.sum(), empty=0)
-        self._weights = [s.weights_in_average(shares) for s in self._smoothers]
-        self._leverages = [
-            smoother.leverages(rows)
-            for smoother, rows in zip(self._smoothers, self._members, strict=True)
-        ]
+        self._weights = [smoother.weights_in_average(shares) for smoother in smoothers]
 
-    def _smooth_at(self, centres: Floats) -> list[Smoother]:
-        smoothers = []
-        for rows in self._members:
-            counts = self._counts[rows]
-            width = self._bandwidth * float(counts.sum()) ** -0.2
-            smoothers.append(
-                Smoother(self._places[rows], counts, centres, width, self._boundary)
-            )
-        return smoothers
-
-    def _covered(self, centres: Floats, smoothers: list[Smoother]) -> Bools:
-        """Where both curves exist and, for local lines, both groups have people.
-
-        A line is at its noisiest beside a group's last few people, so a centre needs
-        as many of each group at or beyond it, on each side, as a CATSIB interval holds.
-        """
-        covered = smoothers[0].defined & smoothers[1].defined
-        if self._boundary == "local_linear":
-            for rows in self._members:
-                below, up_to, total = _ranks(
-                    self._places[rows], self._counts[rows], centres
-                )
-                covered &= np.minimum(up_to, total - below) >= FEWEST_PEOPLE
-        return covered
-
-    def _squared_residuals(self, responses: Floats, g: int) -> Floats:
-        """Each point's residual² / (1 − leverage), times the people it stands for.
-
-        A curve that all but passes through a response says nothing about its
-        variance, so such a point gets the variance of its whole group.
-        """
-        rows, leverage = self._members[g], self._leverages[g]
-        own, counts = responses[rows], self._counts[rows]
-        centred = own - own @ counts / counts.sum()
-        residuals = centred - self._smoothers[g].curve(centred)[rows]
-        overall = ratio(centred**2 @ counts, counts.sum() - 1)
-        scaled = residuals**2 / (1 - np.minimum(leverage, HIGHEST_LEVERAGE))
-        return counts * np.where(leverage < HIGHEST_LEVERAGE, scaled, overall)
+    def _smooth_at(self, centres: Floats) -> tuple[list[Smoother], Bools]:
+        """Each group's smoother, and the centres at which both can be trusted."""
+        smoothers = [group.smoother(centres) for group in self._groups]
+        covered = np.ones(len(centres), bool)
+        for group, smoother in zip(self._groups, smoothers, strict=True):
+            covered &= smoother.defined & group.spans(centres)
+        return smoothers, covered
 
     def beta(self, responses: Floats) -> tuple[float, float]:
         """β and its variance, Σ weight² × residual²."""
         means, variance = [], 0.0
-        for g, rows in enumerate(self._members):
-            means.append(self._weights[g] @ (self._counts[rows] * responses[rows]))
-            squares = self._squared_residuals(responses, g)
-            variance += float(self._weights[g] ** 2 @ squares)
+        for g, group in enumerate(self._groups):
+            own, weights = responses[self._members[g]], self._weights[g]
+            means.append(weights @ (group.counts * own))
+            variance += float(weights**2 @ group.squared_residuals(own))
         return float(means[0] - means[1]), variance
 
     def curves(self, responses: Floats, n_points: int) -> tuple[Floats, Floats, Floats]:
         """At even percentiles: the ability, and by group the curve and its variance."""
         grid = (np.arange(n_points) + 0.5) / n_points
-        smoothers = self._smooth_at(grid)
+        smoothers, covered = self._smooth_at(grid)
+        shown = np.flatnonzero(covered).tolist()
         mean, variance = np.full((2, n_points, 2), np.nan)
-        shown = np.flatnonzero(self._covered(grid, smoothers)).tolist()
-        for g, (rows, smoother) in enumerate(
-            zip(self._members, smoothers, strict=True)
-        ):
-            squares = self._squared_residuals(responses, g)
-            mean[shown, g] = smoother.curve(responses[rows])[shown]
+        for g, smoother in enumerate(smoothers):
+            own = responses[self._members[g]]
+            squares = self._groups[g].squared_residuals(own)
+            mean[shown, g] = smoother.curve(own)[shown]
             variance[shown, g] = [smoother.weights_at(k) ** 2 @ squares for k in shown]
-        ability = np.interp(grid, self._places, self._ability)
-        return ability, mean, variance
+        return np.interp(grid, self._places, self._ability), mean, variance
 
 
 def with_bands(score: Floats, mean: Floats, variance: Floats, alpha: float) -> Curves:

@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from pandas_dif._arrays import Floats, Ints, ratio
+from pandas_dif._arrays import Floats, ratio
 from pandas_dif.stats.windows import Windows
 
 Boundary = Literal["local_linear", "rice", "none"]
@@ -21,8 +21,8 @@ NEGLIGIBLE = 1e-7
 class Smoother:
     """The linear map from responses at sorted ``points`` to a curve at ``centres``.
 
-    A point stands for ``counts`` people. One of them has, in the curve at a centre,
-    the weight K(v) × (level + tilt × v), plus Rice's term near the ends.
+    Those are sorted too. A point stands for ``counts`` people. One of them has, in the
+    curve at a centre, the weight K(v) × (level + tilt × v), plus Rice's term.
     """
 
     def __init__(
@@ -84,7 +84,7 @@ class Smoother:
         sums = self._windows.sums(totals, self._degree)
         fitted: Floats = self._level * sums[0]
         if self._degree:
-            return fitted + self._tilt * sums[1]
+            return np.asarray(fitted + self._tilt * sums[1])
         return fitted + (self._end_powers @ totals) @ self._end_factors
 
     def weights_in_average(self, shares: Floats) -> Floats:
@@ -92,13 +92,13 @@ class Smoother:
         around_points = Windows(self._centres, self._points, self._width)
         weights: Floats = around_points.sums(shares * self._level, 0)[0]
         if self._degree:
-            return weights - around_points.sums(shares * self._tilt, 1)[1]
+            return np.asarray(weights - around_points.sums(shares * self._tilt, 1)[1])
         return weights + (self._end_factors @ shares) @ self._end_powers
 
-    def leverages(self, own: Ints) -> Floats:
-        """One person's weight in their own fit; point ``i`` is centre ``own[i]``."""
-        ends = (self._end_factors[:, own] * self._end_powers).sum(axis=0)
-        return np.asarray(self._level[own] + ends)
+    def leverages(self) -> Floats:
+        """One person's weight in their own fit, if the centres are the points."""
+        ends = (self._end_factors * self._end_powers).sum(axis=0)
+        return np.asarray(self._level + ends)
 
     def weights_at(self, centre: int) -> Floats:
         """One person's weight, at each point, in the curve at one centre."""
