@@ -273,8 +273,8 @@ def test_groups_that_barely_overlap_give_a_note(method, gap, tested):
 
 
 def test_catsib_says_when_its_search_ends_with_too_many_dropped():
-    first = call("catsib", scored(15, 300), min_bins=30).iloc[0]
-    assert first.intervals == 30
+    first = call("catsib", scored(15, 300), min_bins=50).iloc[0]
+    assert first.intervals == 50
     assert "of the focal group were dropped" in first.note
 
 

@@ -72,7 +72,6 @@ def beta_findings(
     effect: Beta,
     reliability: Floats,
     problems: Mapping[str, ArrayLike],
-    many_dropped: float = MANY_DROPPED,
 ) -> Findings:
     """Test β, and say why it is missing or should be doubted.
 
@@ -86,7 +85,7 @@ def beta_findings(
         notes.add(usable & np.asarray(found), sentence)
         usable &= ~np.asarray(found)
     dropped = 1 - ratio(effect.n_matched, n)
-    for row in np.flatnonzero(usable & (dropped > many_dropped + 1e-9).any(axis=1)):
+    for row in np.flatnonzero(usable & (dropped > MANY_DROPPED).any(axis=1)):
         notes.add_at(
             int(row),
             f"{dropped[row, 0]:.0%} of the reference group and {dropped[row, 1]:.0%} "

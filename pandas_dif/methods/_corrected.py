@@ -18,7 +18,6 @@ from pandas_dif.inputs.options import Needs, Values
 from pandas_dif.inputs.rows import Parts, Rows
 from pandas_dif.inputs.sample import Sample
 from pandas_dif.methods._beta import (
-    MANY_DROPPED,
     BetaMethod,
     beta_findings,
     cell_of,
@@ -75,12 +74,7 @@ class Corrected:
     doubts: list[str]
 
     def findings(
-        self,
-        sample: Sample,
-        counts: Floats,
-        effect: Beta,
-        unmatched: str,
-        many_dropped: float = MANY_DROPPED,
+        self, sample: Sample, counts: Floats, effect: Beta, unmatched: str
     ) -> Findings:
         """As `beta_findings`. ``unmatched`` says why an item can have nobody."""
         unmatched += ": the groups barely overlap, or are too small."
@@ -93,7 +87,6 @@ class Corrected:
                 self.failure: bool(self.failure),
                 unmatched: ~effect.n_matched.any(axis=1),
             },
-            many_dropped,
         )
         for doubt in self.doubts:
             findings.notes.add(~np.isnan(findings["beta"]), doubt)

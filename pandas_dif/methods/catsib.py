@@ -137,7 +137,6 @@ class Catsib(CorrectedMethod):
             counts.sum(axis=(1, 2)),
             found.effect,
             f"No interval holds {stats.FEWEST_PEOPLE} people of each group",
-            stats.MOST_DROPPED,
         )
         findings.notes.add(
             (found.fullest > stats.CROWDED) & ~np.isnan(findings["beta"]),
