@@ -1,0 +1,112 @@
+"""The public names, their help, and results that survive being stored."""
+
+import ast
+import inspect
+import io
+import pydoc
+import subprocess
+import sys
+from dataclasses import fields
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import pandas_dif
+from pandas_dif.inputs.options import Options
+from pandas_dif.methods._registry import build
+from tests.support import assert_same, check_result, items_of, simulate
+
+CALLS = [name for name in dir(pd.DataFrame.dif) if not name.startswith("_")]
+METHODS = {
+    "mantel_haenszel": {},
+    "mantel": {},
+    "generalized_mantel_haenszel": {},
+    "standardization": {},
+    "logistic": {},
+    "sibtest": {},
+    "catsib": {"se": "se"},
+    "kernel_catsib": {"se": "se"},
+    "irt_likelihood_ratio": {},
+}
+
+
+def test_importing_loads_nothing_heavy():
+    code = "import sys, pandas_dif; print(*sys.modules)"
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+    loaded = set(done.stdout.split())
+    assert "pandas_dif" in loaded
+    heavy = {
+        "statsmodels",
+        "scipy.stats",
+        "matplotlib",
+        "jinja2",
+        "patsy",
+        "dask",
+        "tqdm",
+    }
+    assert not loaded & heavy
+
+
+@pytest.mark.parametrize("name", CALLS)
+def test_function_and_accessor_show_the_same_help(name):
+    function, method = getattr(pandas_dif, name), getattr(pd.DataFrame().dif, name)
+    parameters = list(inspect.signature(function).parameters.values())
+    assert list(inspect.signature(method).parameters.values()) == parameters[1:]
+    assert all(p.kind is p.KEYWORD_ONLY for p in parameters[2:])
+    text = pydoc.render_doc(method, renderer=pydoc.plaintext)
+    assert ">>>" in text
+    for parameter in parameters[1:]:
+        assert text.count(parameter.name) >= 2, parameter.name
+
+
+@pytest.mark.parametrize("name", METHODS)
+def test_defaults_are_the_same_wherever_they_are_written(name):
+    parameters = inspect.signature(getattr(pandas_dif, name)).parameters
+    for field in fields(Options) + fields(build("method", name, METHODS[name])):
+        if field.name in parameters:
+            assert parameters[field.name].default == field.default, field.name
+
+
+def analyse(frame, name, **options):
+    own = {**METHODS[name], "match": "theta"} if METHODS[name] else {}
+    call = getattr(frame.assign(se=0.3).dif, name)
+    return call(item=items_of(frame), **own, **options)
+
+
+@pytest.mark.parametrize("name", METHODS)
+def test_results_survive_parquet_and_csv(name, tmp_path):
+    frame = simulate().assign(cohort=lambda df: df.id % 2)
+    result = analyse(frame, name, group=["g", "cohort"], by="form")
+    check_result(result, ["form"])
+    result.to_parquet(tmp_path / "result.parquet")
+    assert_same(pd.read_parquet(tmp_path / "result.parquet"), result)
+    again = pd.read_csv(io.StringIO(result.to_csv(index=False)))
+    assert_same(again.dif.summary(), result.dif.summary())
+
+
+@pytest.mark.parametrize("name", METHODS)
+def test_columns_and_dtypes_do_not_depend_on_the_data(name):
+    frame = simulate()
+    hopeless = frame.assign(**dict.fromkeys(items_of(frame)[3:], 1))
+    usual, odd = (analyse(data, name, group="g") for data in (frame, hopeless))
+    pd.testing.assert_series_equal(usual.dtypes, odd.dtypes)
+
+
+@pytest.mark.parametrize(
+    ("layer", "forbidden"),
+    [
+        ("stats", ["pandas", "inputs", "methods", "results"]),
+        ("irt", ["pandas", "inputs", "methods", "results"]),
+        ("inputs", ["methods", "plots", "report"]),
+        ("results", ["methods", "plots", "report"]),
+        ("plots", ["methods"]),
+    ],
+)
+def test_imports_point_one_way(layer, forbidden):
+    for path in (Path(pandas_dif.__file__).parent / layer).rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Import | ast.ImportFrom):
+                module = getattr(node, "module", None) or node.names[0].name
+                top = module.removeprefix("pandas_dif.").split(".")[0]
+                assert top not in forbidden, path
