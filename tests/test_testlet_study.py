@@ -4,6 +4,8 @@ import pytest
 
 from benchmarks import adaptive_versus_fixed, testlet_study
 
+pytestmark = pytest.mark.slow
+
 
 def test_shrinking_helps_most_on_the_hard_items():
     tables = testlet_study.tables(testlet_study.run(share=0.007))
