@@ -272,6 +272,20 @@ def test_groups_that_barely_overlap_give_a_note(method, gap, tested):
     assert (result.beta.notna() == tested).all()
 
 
+@both
+def test_items_that_were_chosen_adaptively_get_a_note(method):
+    pretest = pd.DataFrame({"item": ["new"], "a": 1.0, "b": 0.0})
+    log = pandas_dif.simulate.adaptive_test(pretest, long=True, seed=0)
+    log = log[~log.pretest | (log.person % 3 == 0)]
+    layout = {"item": "item", "response": "response", "person": "person"}
+    seen = log.groupby("item").theta.agg(["size", "std"]).query("size > 200")
+    result = call(method, log, **layout, group="group", studied=seen.index)
+    noted = result.set_index("item").note.str.contains("chosen adaptively")
+    assert not noted["new"]
+    assert (seen["std"] < 0.6).sum() > 10
+    assert noted[seen["std"] < 0.6].all()
+
+
 def test_catsib_says_when_its_search_ends_with_too_many_dropped():
     first = call("catsib", scored(15, 300), min_bins=50).iloc[0]
     assert first.intervals == 50

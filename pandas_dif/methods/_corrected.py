@@ -9,12 +9,13 @@ from typing import get_args
 
 import numpy as np
 
-from pandas_dif._arrays import Floats, Ints, ratio
+from pandas_dif._arrays import Bools, Floats, Ints, ratio
 from pandas_dif._errors import DIFError, check_choice, shown, warn
 from pandas_dif.inputs.codebook import Encoded
 from pandas_dif.inputs.data import Data
 from pandas_dif.inputs.left_out import count_people
 from pandas_dif.inputs.options import Needs, Values
+from pandas_dif.inputs.responses import count_categories
 from pandas_dif.inputs.rows import Parts, Rows
 from pandas_dif.inputs.sample import Sample
 from pandas_dif.methods._beta import (
@@ -30,6 +31,8 @@ from pandas_dif.stats.correction import Abilities, Correction, Reliability, Slop
 
 #: A reliability of 0 for more than this share of a group earns a note.
 MANY_AT_ZERO = 0.1
+#: So do enough people on an item, if they have under this share of the variance of θ*.
+FEWEST_FOR_SPREAD, NARROW = 50, 0.5
 
 _ARGUMENTS = """%(shared)s
 person : label, optional
@@ -66,6 +69,7 @@ class Corrected:
 
     parts: Parts[Rows]
     n_people: float
+    mean_ability: float
     #: Each group's mean reliability.
     reliability: Floats
     #: Why nobody can be matched; empty if people can be.
@@ -88,9 +92,30 @@ class Corrected:
                 unmatched: ~effect.n_matched.any(axis=1),
             },
         )
+        estimated = ~np.isnan(findings["beta"])
         for doubt in self.doubts:
-            findings.notes.add(~np.isnan(findings["beta"]), doubt)
+            findings.notes.add(estimated, doubt)
+        findings.notes.add(
+            estimated & self._seems_adaptive(sample, findings.n.sum(axis=1)),
+            "Only a narrow band of abilities answered, as if the item was chosen "
+            "adaptively. If it counts toward match, the correction overshoots: use "
+            "mantel_haenszel.",
+        )
         return findings
+
+    def _seems_adaptive(self, sample: Sample, n: Floats) -> Bools:
+        """Whether each item's ``n`` people vary far less in θ* than all people do."""
+        possible = (n >= FEWEST_FOR_SPREAD) & (n < self.n_people)
+        if not possible.any() or (self.reliability == 1).all():
+            return np.zeros(len(n), bool)
+        sums = self.parts.reduce(
+            partial(_powers, sample.scores.shape, self.mean_ability)
+        )
+        first, second = ratio(
+            sums[:, [*sample.studied, -1]], np.append(n, self.n_people)
+        )
+        variance = second - first**2
+        return np.asarray(possible & (variance[:-1] < NARROW * variance[-1]))
 
 
 @dataclass(frozen=True, eq=False)
@@ -159,6 +184,7 @@ class CorrectedMethod(BetaMethod):
         return Corrected(
             parts.map(partial(_corrected, correction)),
             float(n.sum()),
+            float(ratio(abilities.n @ abilities.mean, n.sum())),
             ratio(total, n),
             "" if reliable.all() else unreliable,
             doubts,
@@ -211,6 +237,18 @@ def _tallies(correction: Correction, rows: Rows) -> Floats:
     rho, counts = correction.rho(error, cell), counts_of(rows, rows.people)
     terms = (counts, counts * rho, counts * (rho == 0), counts * (error == 0))
     return np.array([np.bincount(cell % 2, term, 2) for term in terms], float)
+
+
+def _powers(shape: tuple[int, ...], centre: float, rows: Rows) -> Floats:
+    """The first two power sums of θ* about a centre: for each item, then for people."""
+    deviation = ability_of(rows) - centre
+    terms = deviation.copy() if rows.weight is None else deviation * rows.weight
+    sums = []
+    for _ in range(2):
+        by_item = count_categories(rows.responses, shape[0], shape[1], terms)
+        sums.append([*by_item.sum(axis=1), terms[rows.people].sum()])
+        terms *= deviation
+    return np.array(sums)
 
 
 def _corrected(correction: Correction, rows: Rows) -> Rows:
