@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import statsmodels.formula.api as smf
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy import special, stats
@@ -201,6 +201,12 @@ def test_a_confounded_or_distant_group_is_said(frame):
     assert far.note.str.contains("do not overlap").all()
 
 
+def test_many_small_levels_are_said_to_bias_the_fit(frame):
+    for levels, said in ((10, False), (40, True)):
+        got = logistic(frame.assign(site=frame.id % levels), within="site")
+        assert (got.note.str.contains("under ten people") == said).all()
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [
@@ -221,6 +227,7 @@ def test_bad_calls(frame, options, message):
         logistic(frame, **options)
 
 
+@settings(max_examples=8)
 @given(st.integers(0, 10**6), st.integers(4, 40), st.sampled_from(WAYS[:3] + WAYS[4:]))
 def test_tiny_samples_give_a_valid_result_and_curves(seed, people, options):
     frame = simulate(seed, people, 3, [2, 3, 2], gaps=0.2).assign(

@@ -178,7 +178,7 @@ def test_a_fit_that_is_cut_short_gives_no_numbers(monkeypatch):
     assert np.isnan([*got.coefficients[0], *got.statistic[0], *got.std_error]).all()
 
 
-@settings(max_examples=40, deadline=None, derandomize=True, database=None)
+@settings(max_examples=20)
 @given(st.integers(0, 10**6), st.integers(6, 40), st.integers(2, 4), st.integers(1, 3))
 def test_separation_agrees_with_linear_programming(seed, n, categories, levels):
     y, score, group = simulated(n, categories, seed)

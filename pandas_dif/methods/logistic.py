@@ -239,6 +239,8 @@ def _problems(fits: stats.Logistic, ratios: bool) -> dict[str, Bools]:
             no_product & ~no_uniform
         ),
         "A model did not converge, so its numbers are missing.": fits.failed[:, 2],
+        "There are under ten people for each coefficient, which inflates the estimate "
+        "and the test.": fits.crowded & ~no_uniform,
         "The groups' scores do not overlap, so the comparison is an extrapolation.": (
             fits.apart & ~no_uniform
         ),

@@ -41,6 +41,8 @@ class Logistic:
     failed: Bools
     #: Whether all of one group's scores are below all of the other's.
     apart: Bools
+    #: Whether covariates or levels leave under ten people for each coefficient.
+    crowded: Bools
 
     @classmethod
     def blank(cls, n_items: int, n_scores: int) -> Logistic:
@@ -48,7 +50,9 @@ class Logistic:
         shapes = [(size,), (), (size, size), (), (), (3,), (3,)]
         a, b, c, d, e, f, g = (np.full((n_items, *shape), np.nan) for shape in shapes)
         separated, failed = np.zeros((2, n_items, 3), bool)
-        return cls(a, b, c, d, e, f, g, separated, failed, np.zeros(n_items, bool))
+        return cls(
+            a, b, c, d, e, f, g, separated, failed, *np.zeros((2, n_items), bool)
+        )
 
     def put(
         self, items: Ints, part: Logistic, rows: Bools | slice = slice(None)
@@ -80,11 +84,17 @@ def logistic(batches: Iterable[Batch], n_items: int, n_scores: int = 1) -> Logis
     return result
 
 
+def crowded(people: Floats, coefficients: Ints | int) -> Bools:
+    """Whether a model of more than the four usual coefficients has too many."""
+    return np.asarray((coefficients > 4) & (people < 10 * coefficients))
+
+
 def _nested(batch: Batch) -> Logistic:
     problem = pose(batch)
     n_scores, full = batch.score.shape[1], problem.design.columns.shape[1]
     sizes = base, grouped, _ = full - n_scores - 1, full - n_scores, full
     basis, eta, fits = orthonormal(problem.design), problem.start, []
+    rank = basis.kept_local.sum(axis=(1, 2)) + basis.kept_common.sum(axis=1)
     for size in sizes:
         fits.append(maximise(basis, size, eta, problem.gaps))
         basis, eta = fits[-1].basis, fits[-1].eta
@@ -128,6 +138,7 @@ def _nested(batch: Batch) -> Logistic:
         np.transpose([fit.separated for fit in fits]),
         failed,
         apart(batch.score, batch.group, batch.people),
+        crowded(n, rank - problem.gaps),
     )
 
 

@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pandas_dif._arrays import MISSING, Bools, Codes, Floats, Ints, chunks, pick
-from pandas_dif.stats.logistic import Logistic
+from pandas_dif.stats.logistic import Logistic, crowded
 from pandas_dif.stats.logit_data import apart
 from pandas_dif.stats.logit_design import Design, Standardised, orthonormal
 
@@ -74,6 +74,7 @@ def shared(
         coefficients=standard.restore(np.vstack(raws).T),
         std_error=np.sqrt(variance),
         people=n,
+        crowded=crowded(n, len(raw)),
         null=null,
         gain=np.diff(likelihoods, axis=0).T,
         df=np.tile([1.0, n_scores, 1 + n_scores], (n_items, 1)),
