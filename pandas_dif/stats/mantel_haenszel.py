@@ -56,9 +56,10 @@ def mantel_haenszel(counts: Floats, *, correction: bool = True) -> MantelHaensze
         beyond_one = (np.abs(d_dif) - 1) / std_error
     # An infinite D-DIF has no standard error, so test the odds ratio at which
     # |D-DIF| is 1 directly: top - odds * bottom has mean 0 there, and variance
-    # odds * sum((AD (B + C + 1) + BC (A + D + 1)) / T^2).
+    # odds * sum((AD (B + C + 1) + BC (A + D + 1)) / T^2). Without a continuity
+    # correction this is too liberal beside the exact test.
     extreme = ((ad * (b + c + 1) + bc * (a + d + 1)) * per).sum(axis=1)
-    score = ratio(top + bottom, np.sqrt(np.exp(1 / DELTA) * extreme))
+    score = ratio(top + bottom - 0.5, np.sqrt(np.exp(1 / DELTA) * extreme))
     return MantelHaenszel(
         odds_ratio=odds,
         d_dif=d_dif,
