@@ -1,0 +1,171 @@
+"""Pictures of a result."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any, Literal, get_args
+
+import numpy as np
+import pandas as pd
+
+from pandas_dif._errors import DIFError, check_choice, listing
+from pandas_dif.inputs.columns import column_names
+from pandas_dif.inputs.options import Labels
+from pandas_dif.inputs.saved import Saved, read_roots, read_saved
+from pandas_dif.plots import require
+from pandas_dif.results.classes import check_cuts
+from pandas_dif.results.glossary.bayes import BANDS
+from pandas_dif.results.wording import Sides
+
+if TYPE_CHECKING:
+    from collections.abc import Iterable
+
+    from matplotlib.axes import Axes
+
+    from pandas_dif.plots.rows import Panel
+
+Kind = Literal["forest", "shrinkage", "probabilities", "pie", "methods", "scree"]
+
+_TESTED = ("estimate", "p_adjusted", "significant")
+_CHANCES = tuple(f"prob_{band}" for band in BANDS)
+#: The numbers that each kind draws.
+_NUMBERS = {
+    "forest": (*_TESTED, "conf_low", "conf_high"),
+    "methods": _TESTED,
+    "shrinkage": ("estimate", "mh_d_dif"),
+    "probabilities": _CHANCES,
+    "pie": _CHANCES,
+}
+
+
+def plot(
+    result: pd.DataFrame,
+    kind: Kind | None = None,
+    *,
+    by: Labels = None,
+    cuts: tuple[float, float] | None = None,
+    ax: Axes | Iterable[Axes] | None = None,
+) -> Any:
+    """Draw a result with matplotlib.
+
+    Each comparison, ``by`` cell and method gets a panel. Items are named in the order
+    of the rows. Where there are too many for that, they are sorted by their estimates:
+    the most severe are named, and the others drawn close together. An infinite
+    estimate is an arrowhead at the edge, and a missing one says so in words.
+
+    Parameters
+    ----------
+    result : DataFrame
+        A result of any method, or of :func:`latent_roots`. It may have been filtered,
+        sorted, merged, stacked with others or read from a file.
+    kind : str, optional
+        ``"forest"`` (the default): estimates, intervals and classes; p-values for a
+        test with no estimate. ``"methods"``: a grid of the class that each method of
+        :func:`compare` gives each item. For :func:`empirical_bayes`, ``"shrinkage"``:
+        each D-DIF before and after; ``"probabilities"``: the chance of each class, as
+        stacked bars, or for one item as a ``"pie"``. ``"scree"`` is the default for
+        :func:`latent_roots`.
+    by : label or list of labels, optional
+        The columns whose cells get panels of their own; ``[]`` for none. By default
+        the result's own ``by`` columns are recognised.
+    cuts : pair of float, optional
+        In a forest plot, shade the bands that begin at these absolute estimates. D-DIF
+        always has the ETS bands, at 1 and 1.5. Other measures have none by default,
+        since their classes rest on more than a result records.
+    ax : Axes or sequence of Axes, optional
+        Where to draw: one for each panel. One Axes also takes several comparisons of
+        one method, as further rows. Default: a new figure of a size to fit.
+
+    Returns
+    -------
+    Axes or ndarray of Axes
+        What was drawn on: an array if there are several panels.
+
+    Examples
+    --------
+    >>> import pandas_dif
+    >>> from matplotlib.figure import Figure
+    >>> exam = pandas_dif.datasets.simulated_exam()
+    >>> result = exam.dif.mantel_haenszel(item=slice("q1", "q20"), group="gender")
+    >>> ax = result.dif.plot(ax=Figure(layout="constrained").subplots())
+    >>> ax.get_title()
+    'gender: M vs F'
+    """
+    require("plot", "matplotlib")
+    column_names(result)
+    kind = kind or ("scree" if "eigenvalue" in result else "forest")
+    check_choice("kind", kind, get_args(Kind))
+    if cuts is not None and kind != "forest":
+        raise DIFError(f'cuts is for kind="forest", not "{kind}". Drop it.')
+    if kind == "scree":
+        from pandas_dif.plots.scree import scree
+
+        return drawn_on(scree(read_roots(result, by), ax))
+    if kind not in ("forest", "methods"):
+        _check_bayes(result, kind)
+    saved = read_saved(result, by, "plot", _NUMBERS[kind], labels=["measure"])
+    return drawn_on(_draw(panels_of(saved), kind, cuts and check_cuts(cuts), ax))
+
+
+def drawn_on(axes: list[Axes]) -> Any:
+    return axes[0] if len(axes) == 1 else np.array(axes, object)
+
+
+def panels_of(saved: Saved) -> list[Panel]:
+    """Each analysis, with the methods of one comparison next to each other."""
+    from pandas_dif.plots.rows import Panel
+
+    panels = [
+        Panel(rows, Sides.of(rows.iloc[0].to_dict(), saved.by))
+        for rows in saved.analyses()
+    ]
+    order = list(dict.fromkeys(panel.sides for panel in panels))
+    return sorted(panels, key=lambda panel: order.index(panel.sides))
+
+
+def _check_bayes(result: pd.DataFrame, kind: str) -> None:
+    methods = result["method"].dropna().unique() if "method" in result else []
+    if others := [method for method in methods if method != "empirical_bayes"]:
+        raise DIFError(
+            f'kind="{kind}" draws a result of empirical_bayes, not of '
+            f"{listing(others)}. Call .dif.empirical_bayes() on a Mantel-Haenszel "
+            "result first."
+        )
+
+
+def _draw(
+    panels: list[Panel], kind: str, cuts: tuple[float, float] | None, ax: Any
+) -> list[Axes]:
+    from matplotlib.axes import Axes
+
+    from pandas_dif.plots import agreement, forest, probabilities, rows
+
+    if kind == "methods":
+        return agreement.agreement(panels, ax)
+    one_method = len({panel.method for panel in panels}) == 1
+    if isinstance(ax, Axes) and len(panels) > 1 and one_method and kind != "pie":
+        panels = [rows.stacked(panels)]
+    if kind == "forest":
+        _check_one_scale(panels, cuts)
+        return forest.forest(panels, ax, cuts)
+    if kind == "shrinkage":
+        return forest.shrinkage(panels, ax)
+    if all(len(panel.frame) == 1 for panel in panels):
+        return probabilities.pies(panels, ax)
+    if kind == "pie":
+        raise DIFError(
+            'kind="pie" draws one item. Keep its rows, as in result[result.item == '
+            '"q7"], or use kind="probabilities".'
+        )
+    return probabilities.bars(panels, ax)
+
+
+def _check_one_scale(panels: list[Panel], cuts: tuple[float, float] | None) -> None:
+    from pandas_dif.plots.forest import takes_cuts
+
+    methods = {panel.method for panel in panels if takes_cuts(panel)}
+    if cuts is not None and len(methods) != 1:
+        raise DIFError(
+            "cuts needs exactly one method whose estimates are not D-DIF, which has "
+            f"the ETS bands; this result has {listing(sorted(methods)) or 'none'}. "
+            "Keep one method's rows, or drop cuts."
+        )

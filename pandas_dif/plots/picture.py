@@ -1,0 +1,110 @@
+"""What an item's plots are drawn from, and their score axis with its people."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from pandas_dif._arrays import Floats
+from pandas_dif.plots import style
+from pandas_dif.plots.text import wrap
+from pandas_dif.results.wording import Sides
+
+#: The share of an Axes' height that the score distributions get.
+_STRIP = 0.16
+
+
+@dataclass(frozen=True)
+class Picture:
+    """Frames in the form that ``curves`` gives, and the words around them."""
+
+    item: Any
+    sides: Sides
+    #: What the horizontal axis is, and the item's scores.
+    axis: str
+    scores: Floats
+    #: Means or category shares, observed and fitted. A frame may be empty.
+    observed: pd.DataFrame
+    observed_shares: pd.DataFrame
+    fitted: pd.DataFrame
+    fitted_shares: pd.DataFrame
+    fit: str
+
+    def label(self, role: str) -> str:
+        who = self.sides.who(role)
+        return wrap(who, 24, 2) + f" ({role})" * (who != role)
+
+    @property
+    def counted(self) -> pd.DataFrame:
+        """The frame that says where the people are."""
+        return self.observed if len(self.observed) else self.fitted
+
+
+def _edges(frame: pd.DataFrame) -> tuple[Floats, Floats]:
+    """The scores that have people, and the edges of a bar around each."""
+    points = frame.drop_duplicates("score").sort_values("score")
+    score = points["score"].to_numpy()
+    low, high = (
+        points[end].fillna(points["score"]).to_numpy()
+        for end in ("score_low", "score_high")
+    )
+    gaps = low[1:] - high[:-1]
+    half = gaps.min() / 2 if len(gaps) else 0.5
+    return score, np.concatenate(
+        [low[:1] - half, high[:-1] + gaps / 2, high[-1:] + half]
+    )
+
+
+def set_span(ax: Axes, picture: Picture) -> None:
+    score, edges = _edges(picture.counted)
+    # An outer bin may stretch far beyond its people. It is cut about their mean.
+    slack = 0.08 * np.ptp(edges)
+    low = max(edges[0], 2 * score[0] - edges[1] - slack)
+    high = min(edges[-1], 2 * score[-1] - edges[-2] + slack)
+    ends = np.array([low, high, *picture.fitted["score"]])
+    margin = 0.01 * np.ptp(ends)
+    ax.set_xlim(ends.min() - margin, ends.max() + margin)
+    ax.xaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True))
+
+
+def distributions(
+    ax: Axes, picture: Picture, roles: list[str], low: float, high: float
+) -> None:
+    """Show ``low`` to ``high``, and in a strip under that, where the people are."""
+    set_span(ax, picture)
+    span = high - low
+    ticks = np.array(MaxNLocator(6, steps=[1, 2, 2.5, 5, 10]).tick_values(low, high))
+    ax.set_yticks(ticks[np.abs(ticks - (low + high) / 2) <= 0.501 * span])
+    frame = picture.counted
+    strip_height = _STRIP * frame["people"].notna().any()
+    ax.set_ylim(
+        low - span * (0.04 + 1.08 * strip_height / (1 - _STRIP)), high + 0.04 * span
+    )
+    if not strip_height:
+        return
+    strip = ax.inset_axes((0, 0, 1, _STRIP), sharex=ax, facecolor="white")
+    score, edges = _edges(frame)
+    # Ties can make a bin of no width.
+    widths = np.maximum(np.diff(edges), np.ptp(edges) / max(4 * len(score), 60))
+    for role in roles:
+        rows, look = frame[frame["role"] == role], style.GROUPS[role]
+        people = (
+            rows.set_index("score")["people"].reindex(score, fill_value=0).to_numpy()
+        )
+        density = people / (people.sum() or 1) / widths
+        strip.stairs(density, edges, fill=True, color=look.color, alpha=0.15, lw=0)
+        strip.stairs(density, edges, color=look.color, ls=look.line, lw=1, label=role)
+    strip.set_ylim(0, 1.1 * strip.get_ylim()[1])
+    strip.spines[:].set_visible(False)
+    strip.spines["top"].set(visible=True, color=style.FAINT)
+    strip.xaxis.set_visible(False)
+    strip.set_yticks([])
+    strip.grid(False)
+    strip.set_zorder(2.4)
+    who = "People" if len(roles) > 1 else "Focal"
+    strip.set_ylabel(who, size=style.SIZE - 1, color=style.MUTED)

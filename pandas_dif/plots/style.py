@@ -1,0 +1,138 @@
+"""The look that all plots share. It is set on each Axes, never globally."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+
+from pandas_dif._errors import DIFError, shown
+from pandas_dif.plots.text import put, typed, width, wrap
+from pandas_dif.results.wording import Sides
+
+INK, MUTED, FAINT = "#222222", "#666666", "#d9d9d9"
+SIZE = 9.0
+#: The width of a letter at that size, in inches, on the generous side.
+LETTER = 0.078
+
+
+@dataclass(frozen=True)
+class Look:
+    color: str
+    marker: str
+    line: Any = "-"
+
+
+# Blue and orange, after Okabe and Ito, differ under every common colour deficiency.
+# Blue is always the reference group's side. Shape repeats what colour says.
+GROUPS = {"reference": Look("#0072B2", "o"), "focal": Look("#D55E00", "s", "--")}
+CLASSES = {
+    "C-": Look("#004C85", "D"),
+    "B-": Look("#3D9FD8", "s"),
+    "A": Look("#7f7f7f", "o"),
+    "B+": Look("#E69F00", "s"),
+    "C+": Look("#A63F00", "D"),
+    "no class": Look(INK, "v"),
+}
+#: The classes' colours for areas, and for text on those areas.
+FILLS = {
+    "C-": ("#004C85", "white"),
+    "B-": ("#7FC1EA", INK),
+    "A": ("#e6e6e6", INK),
+    "B+": ("#F3BE4E", INK),
+    "C+": ("#A63F00", "white"),
+    "no class": ("white", MUTED),
+}
+_MOST_PANELS = 24
+
+
+def panels(
+    ax: Any, count: int, columns: int, size: tuple[float, float], margin: float = 0.0
+) -> list[Axes]:
+    """The user's Axes, or new ones of some size in a figure wider by ``margin``."""
+    if ax is not None:
+        given = np.array(ax, object).ravel().tolist()
+        if not all(isinstance(one, Axes) for one in given):
+            raise DIFError(f"ax must be matplotlib Axes, not {shown(ax)}.")
+        if len(given) != count:
+            raise DIFError(
+                f"This plot has {count} panel{'s' * (count > 1)}, and ax holds "
+                f"{len(given)}. Give {count} Axes, leave ax out, or plot fewer rows."
+            )
+        return list(given)
+    if count > _MOST_PANELS:
+        raise DIFError(
+            f"This plot would have {count:,} panels, and {_MOST_PANELS} is the most. "
+            "Filter the result to fewer comparisons, by cells or methods."
+        )
+    from matplotlib import pyplot
+
+    columns = min(columns, count)
+    rows = -(-count // columns)
+    figure = pyplot.figure(
+        figsize=(columns * size[0] + margin, rows * size[1]), layout="constrained"
+    )
+    grid = figure.add_gridspec(rows, columns)
+    return [figure.add_subplot(grid[divmod(place, columns)]) for place in range(count)]
+
+
+def inches(ax: Axes) -> tuple[float, float]:
+    """The width and height that some Axes have before any layout."""
+    return ax.bbox.width / ax.figure.dpi, ax.bbox.height / ax.figure.dpi
+
+
+def dress(ax: Axes, title: str = "", room: float | None = None) -> None:
+    """Quiet the frame, and set a title that fits ``room`` inches."""
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.spines[["left", "bottom"]].set_color(MUTED)
+    ax.tick_params(labelsize=SIZE, color=MUTED)
+    ax.grid(False)
+    ax.set_axisbelow(True)
+    letters = max(int((room or inches(ax)[0]) / LETTER * SIZE / (SIZE + 1)), 12)
+    lines = [wrap(line, letters, 3) for line in title.split("\n") if line]
+    put(ax.set_title, "\n".join(lines), fontsize=SIZE + 1)
+
+
+def favors(sides: Sides, room: float) -> str:
+    """Who is favoured on each side of a horizontal axis ``room`` inches wide."""
+    letters = max(int(room / LETTER) - 9, 8)
+    left = f"← favors {wrap(sides.who('reference'), letters)}"
+    right = f"favors {wrap(sides.who('focal'), letters)} →"
+    spare = letters + 9 - width(left) - width(right)
+    return (
+        left
+        + ("\N{NO-BREAK SPACE}" * min(spare + 5, 14) if spare >= -2 else "\n")
+        + right
+    )
+
+
+def key(look: Look, *, filled: bool = True, line: bool = False) -> Line2D:
+    """A marker for a legend."""
+    return Line2D(
+        [],
+        [],
+        color=look.color,
+        marker=look.marker,
+        markersize=5.5,
+        markerfacecolor=look.color if filled else "white",
+        linestyle=look.line if line else "",
+    )
+
+
+def legend(ax: Axes, entries: Mapping[str, Artist], *, columns: int = 0) -> None:
+    """A legend clear of the data: to the right or, given ``columns``, underneath."""
+    place: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1, 1)}
+    if columns:
+        place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "ncols": columns}
+        place["borderaxespad"] = 4.2
+    labels, properties = typed(entries)
+    # matplotlib drops a label that begins with "_", so they are set afterwards.
+    handles: Sequence[Artist] = list(entries.values())
+    box = ax.legend(handles, ["-"] * len(labels), frameon=False, fontsize=SIZE, **place)
+    for text, label in zip(box.get_texts(), labels, strict=True):
+        text.set(text=label, **properties)
