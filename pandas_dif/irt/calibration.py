@@ -12,7 +12,7 @@ from pandas_dif._arrays import Bools, Floats, Ints
 from pandas_dif.irt import categories, start
 from pandas_dif.irt.design import Design, Layout
 from pandas_dif.irt.fit import Fit, Point, maximize
-from pandas_dif.irt.model import FIXED, STEEPEST, Model, Sample
+from pandas_dif.irt.model import FIXED, STEEPEST, Model, Sample, is_steep
 from pandas_dif.irt.patterns import Patterns, collapse
 
 
@@ -63,12 +63,12 @@ class Calibration:
         model = Model.of(sample, np.zeros(layout.n_items, bool))
         loadings = np.abs(self.loadings) if sample.rasch else self.loadings
         values = start.first_values(layout, sample.counts.sum(axis=0), loadings)
-        fit = maximize(Point(model, model.nearest(values)), tick=self.tick)
+        fit = maximize(Point.at(model, model.nearest(values)), tick=self.tick)
         values = fit.point.values.copy()
         if start.direction(values[0, : layout.n_items]) < 0:
             values[:, : layout.n_items] *= -1
             values[:, -2] *= -1
-            fit = maximize(Point(model, model.nearest(values)), tick=self.tick)
+            fit = maximize(Point.at(model, model.nearest(values)), tick=self.tick)
         return fit.refreshed()
 
     def sharing(self, anchor: Bools) -> Fit:
@@ -88,7 +88,10 @@ class Calibration:
             # A mean over thresholds that one group lacks would be no place to start.
             places = self.sample.layout.places(item)
             values[:, places] = self.pooled.point.values[:, places]
-        return maximize(Point(model, model.nearest(values)), near.curvature, self.tick)
+        x = model.nearest(values)
+        same = np.abs(model.spread(x) - near.point.values).max() < 1e-13
+        point = Point(model, x, near.point.groups) if same else Point.at(model, x)
+        return maximize(point, near.curvature, self.tick)
 
 
 @dataclass(frozen=True)
@@ -97,18 +100,20 @@ class ItemEstimate:
 
     values: Floats
     errors: Floats
+    #: False if the likelihood is flat, or nearly so, along some of these.
+    determined: bool
 
     @property
     def steep(self) -> bool:
         """Whether the slope ran to its bound."""
-        return bool(abs(self.values[0]) > STEEPEST - 1e-6)
+        return bool(is_steep(self.values)[0])
 
 
 def item_estimate(values: Floats, places: Ints, covariance: Floats) -> ItemEstimate:
     """Turn a slope and intercepts into a slope and thresholds, by the delta method."""
     slope = values[0]
     if places[0] == FIXED or slope == 0:
-        return ItemEstimate(*np.full((2, len(values)), np.nan))
+        return ItemEstimate(values * np.nan, values * np.nan, True)
     thresholds = -values[1:] / slope
     jacobian = np.diag(np.append(1, np.full(len(thresholds), -1 / slope)))
     jacobian[1:, 0] = -thresholds / slope
@@ -118,4 +123,5 @@ def item_estimate(values: Floats, places: Ints, covariance: Floats) -> ItemEstim
     return ItemEstimate(
         np.where(known, np.append(slope, thresholds), np.nan),
         np.sqrt(np.where(sound, variances, np.nan)),
+        bool(covariance[0, 0] < STEEPEST**2 and not np.isnan(covariance).any()),
     )

@@ -56,7 +56,7 @@ def _targets(counts: Floats) -> Ints:
     shared = (counts > 0).all(axis=0)
     homes = np.flatnonzero(shared)
     target = np.arange(len(pooled))
-    for code in np.flatnonzero((pooled > 0) & ~shared):
+    for code in np.flatnonzero((pooled > 0) & ~shared).tolist():
         target[code] = homes[np.lexsort([pooled[homes], np.abs(homes - code)])[0]]
     for code in np.flatnonzero(target != np.arange(len(target))).tolist():
         home = int(target[code])

@@ -10,10 +10,10 @@ import numpy as np
 
 from pandas_dif._arrays import Floats, Ints
 from pandas_dif.irt.fit import Fit, Point
+from pandas_dif.irt.information import information_along, observed_information
 
 #: With more estimates than this, the whole matrix is too dear to form for every item.
 _SMALL = 200
-_TOLERANCE = 3e-4
 
 
 def covariance_of(fit: Fit, places: Ints) -> Floats:
@@ -25,7 +25,7 @@ def covariance_of(fit: Fit, places: Ints) -> Floats:
 
 def whole(point: Point) -> Floats:
     """The covariance of all estimates, with zeros last for the fixed places."""
-    observed = [group.information(_TOLERANCE) for group in point.groups]
+    observed = [observed_information(group) for group in point.groups]
     moving = np.flatnonzero(~point.held)
     information = point.model.gather_matrices(observed)[np.ix_(moving, moving)]
     rows = np.eye(point.model.size + 1)[:, moving]
@@ -35,7 +35,7 @@ def whole(point: Point) -> Floats:
 def projected(fit: Fit, places: Ints) -> Floats:
     """The covariance of a few estimates, from the information along a few directions.
 
-    The search's rough inverse says how the other estimates move with these. The exact
+    The search's own inverse says how the other estimates move with these. The exact
     information along those directions then gives an answer whose error is of second
     order, at a cost that grows only with the number of responses.
     """
@@ -49,7 +49,7 @@ def projected(fit: Fit, places: Ints) -> Floats:
     basis, sizes, _ = np.linalg.svd(others, full_matrices=False)
     directions = np.hstack([units, basis[:, sizes > 1e-2]])
     pairs = zip(point.groups, model.spread_changes(directions), strict=True)
-    information = sum(group.information_along(part) for group, part in pairs)
+    information = sum(information_along(group, part) for group, part in pairs)
     return _inverse(np.asarray(information), directions[places] * moving[places, None])
 
 

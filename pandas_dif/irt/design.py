@@ -16,15 +16,15 @@ from typing import Any
 
 import numpy as np
 
-from pandas_dif._arrays import Floats, Ints
-from pandas_dif.irt.patterns import Patterns
+from pandas_dif._arrays import MISSING, Codes, Floats, Ints
+from pandas_dif.irt.patterns import Patterns, distinct_rows
 
 #: The quadrature grid runs from minus this to this.
 REACH = 6.0
 #: Patterns in a block: few enough that its posteriors stay in the processor's cache.
 _BLOCK = 512
 #: A block with a smaller share of its cells filled is stored as a sparse matrix.
-_SPARSE = 0.08
+_SPARSE = 0.15
 
 
 @dataclass(frozen=True)
@@ -71,8 +71,8 @@ class Layout:
 
     @cached_property
     def powers(self) -> Floats:
-        """Theta and its square, point × 2."""
-        return np.column_stack([self.theta, self.theta**2])
+        """Theta to the powers 0 to 4, power × point."""
+        return self.theta ** np.arange(5)[:, None]
 
     def cuts(self, item: int) -> Ints:
         """Where an item's intercepts are among the parameters."""
@@ -85,32 +85,49 @@ class Layout:
         return np.concatenate([[item], self.cuts(item)])
 
     def split(self, values: Floats) -> tuple[Floats, Floats, Floats]:
-        """Each threshold's slope and intercept, and the density's coefficients."""
-        return values[self.item], values[self.n_items : -2], values[-2:]
+        """The slopes, the intercepts and the density's coefficients."""
+        return values[: self.n_items], values[self.n_items : -2], values[-2:]
 
 
 @dataclass(frozen=True)
 class Block:
-    """A run of patterns, over the thresholds that they touch."""
+    """A run of patterns, over the items and thresholds that they touch.
 
+    Thresholds that the same patterns are next to are of one kind, and share a row of
+    the products. With binary items and no gaps, there is only one kind.
+    """
+
+    items: Ints
+    #: The thresholds, kind by kind, and where each kind starts among them.
     cuts: Ints
+    starts: Ints
     people: Floats
-    #: Threshold × pattern: the response is next to the threshold; it is just above.
-    #: Dense marks are kept as bytes, sparse ones as a scipy array.
-    marks: tuple[Any, Any]
+    #: The rows of ``near`` and then of ``passed``, as bytes or a sparse matrix.
+    marks: Any
 
-    def operands(self) -> tuple[Any, Any]:
-        """The marks as floats, dense or sparse."""
-        near, above = (marks.astype(float, copy=False) for marks in self.marks)
-        return near, above
+    @cached_property
+    def kind(self) -> Ints:
+        """The kind of each of ``cuts``."""
+        return np.searchsorted(self.starts, np.arange(len(self.cuts)), "right") - 1
 
-    def dense(self) -> tuple[Floats, Floats]:
-        """The marks as dense floats."""
-        near, above = (
-            marks if isinstance(marks, np.ndarray) else marks.toarray()
-            for marks in self.operands()
-        )
-        return near, above
+    def by_kind(self, values: Floats) -> Floats:
+        """Add up the rows of a threshold × anything array by kind."""
+        rows = values[self.cuts]
+        if len(self.starts) == len(self.cuts):
+            return rows
+        return np.add.reduceat(rows, self.starts, axis=0)
+
+    def unpack(self) -> tuple[Floats, Floats]:
+        """Two arrays with a column for each pattern.
+
+        The rows of ``near`` are ones, a spare row, and then for each kind whether the
+        response is next to it. Those of ``passed`` say for each item whether the
+        response is above the lowest category.
+        """
+        marks = self.marks
+        dense = marks if isinstance(marks, np.ndarray) else marks.toarray()
+        floats, split = dense.astype(float), len(self.starts) + 2
+        return floats[:split], floats[split:]
 
 
 @dataclass(frozen=True)
@@ -124,7 +141,7 @@ class Design:
 
     @classmethod
     def of(cls, patterns: Patterns, layout: Layout) -> Design:
-        blocks = [_block(part, layout) for part in patterns.parts(_BLOCK)]
+        blocks = [_block(*grid, layout) for grid in patterns.grids(_BLOCK)]
         return cls(layout, blocks, patterns.counts)
 
     @cached_property
@@ -140,20 +157,19 @@ class Design:
         return np.flatnonzero(middle & (self.n_above > 0))
 
 
-def _block(patterns: Patterns, layout: Layout) -> Block:
-    item, code = np.divmod(patterns.cells, patterns.shape[1])
-    present = np.bincount(item, minlength=layout.n_items) > 0
-    cuts = np.flatnonzero(present[layout.item])
-    upper = np.searchsorted(cuts, layout.first)[item] + code
-    passed, failed = code > 0, code < layout.n_cuts[item]
-    owners = patterns.owners
-    above = np.zeros((len(cuts), len(patterns.people)), np.uint8)
-    above[upper[passed] - 1, owners[passed]] = 1
-    near = above.copy()
-    near[upper[failed], owners[failed]] = 1
-    if np.count_nonzero(near) >= _SPARSE * near.size:
-        return Block(cuts, patterns.people, (near, above))
-    from scipy.sparse import csc_array
+def _block(items: Ints, codes: Codes, people: Floats, layout: Layout) -> Block:
+    cuts = np.flatnonzero(np.isin(layout.item, items))
+    own = codes[np.searchsorted(items, layout.item[cuts])]
+    above = layout.category[cuts, None].astype(np.uint8)
+    near = (own == above) | (own == above - 1)
+    first, kind = distinct_rows(np.packbits(near, axis=1))
+    order = np.argsort(kind, kind="stable")
+    starts = np.searchsorted(kind[order], np.arange(len(first)))
+    spare = np.ones((2, len(people)), bool)
+    marks: Any = np.vstack([spare, near[first], (codes > 0) & (codes != MISSING)])
+    marks = marks.view(np.uint8)
+    if np.count_nonzero(marks) < _SPARSE * marks.size:
+        from scipy.sparse import csr_array
 
-    sparse = csc_array(near, dtype=float), csc_array(above, dtype=float)
-    return Block(cuts, patterns.people, sparse)
+        marks = csr_array(marks)
+    return Block(items, cuts[order], starts, people, marks)

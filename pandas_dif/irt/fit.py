@@ -14,14 +14,13 @@ from typing import Any
 import numpy as np
 
 from pandas_dif._arrays import Bools, Floats, Ints
+from pandas_dif.irt.information import observed_information
 from pandas_dif.irt.likelihood import Likelihood
-from pandas_dif.irt.model import Model
+from pandas_dif.irt.model import Model, is_steep
 
 #: A fit has converged when a full step would add less than this to G².
 _TOLERANCE = 1e-7
 _MOST_STEPS = 400
-#: The tolerance of an information matrix that only guides steps.
-_ROUGH = 0.03
 #: Shares of the complete-data information that are added until the sum is positive
 #: definite. The larger the share, the nearer a step is to one of the EM algorithm.
 _DAMPING = (0.0, 1e-3, 1e-2, 0.1, 0.4, 1.0, 10.0)
@@ -39,7 +38,7 @@ class Curvature:
     @classmethod
     def at(cls, groups: list[Likelihood]) -> Curvature:
         complete = [group.complete_information for group in groups]
-        return cls([group.information(_ROUGH) for group in groups], complete)
+        return cls([observed_information(group) for group in groups], complete)
 
     def solver(self, model: Model, held: Bools) -> Solver:
         """Multiply by the inverse information, leaving the ``held`` estimates still."""
@@ -73,10 +72,12 @@ class Point:
 
     model: Model
     x: Floats
+    groups: list[Likelihood]
 
-    @cached_property
-    def groups(self) -> list[Likelihood]:
-        return self.model.likelihoods(self.x)
+    @classmethod
+    def at(cls, model: Model, x: Floats) -> Point:
+        pairs = zip(model.sample.designs, model.spread(x), strict=True)
+        return cls(model, x, [Likelihood(design, values) for design, values in pairs])
 
     @cached_property
     def log_likelihood(self) -> float:
@@ -96,6 +97,12 @@ class Point:
         """1 for an estimate at its upper bound, -1 at its lower, and else 0."""
         low, high = self.model.bounds
         return np.subtract(self.x >= high - 1e-9, self.x <= low + 1e-9, dtype=np.int8)
+
+    @property
+    def steep_anchors(self) -> Bools:
+        """The shared items whose slope ran to its bound."""
+        slopes = self.values[0, : len(self.model.free)]
+        return np.asarray(is_steep(slopes) & ~self.model.free)
 
     @property
     def held(self) -> Bools:
@@ -186,7 +193,7 @@ def _search(point: Point, step: Floats, gain: float) -> Point | None:
     over = np.abs(step) > room
     length = float((room[over] / np.abs(step[over])).min(initial=1))
     for _ in range(20):
-        trial = Point(point.model, np.clip(point.x + length * step, low, high))
+        trial = Point.at(point.model, np.clip(point.x + length * step, low, high))
         if trial.log_likelihood > point.log_likelihood + 1e-4 * length * gain:
             return trial
         length /= 3

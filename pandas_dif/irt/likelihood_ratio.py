@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pandas_dif._arrays import Bools
 from pandas_dif.irt.calibration import Calibration, ItemEstimate, item_estimate
 from pandas_dif.irt.covariance import covariance_of
 from pandas_dif.irt.fit import Fit
@@ -26,6 +27,8 @@ class ItemTest:
     #: The reference group's, then the focal group's.
     estimates: list[ItemEstimate]
     curves: ItemCurves
+    #: The other items, shared by the groups, whose slope ran to its bound.
+    steep_anchors: Bools
 
     @property
     def statistic(self) -> float:
@@ -55,6 +58,7 @@ def compare(calibration: Calibration, base: Fit, item: int) -> ItemTest:
         compact.converged and augmented.converged,
         estimates,
         ItemCurves(values, density, scores, covariance),
+        point.steep_anchors,
     )
 
 

@@ -10,7 +10,6 @@ import numpy as np
 
 from pandas_dif._arrays import Bools, Floats, Ints, ratio
 from pandas_dif.irt.design import Design, Layout
-from pandas_dif.irt.likelihood import Likelihood
 
 #: No slope passes this size. One that reaches it has no finite estimate.
 STEEPEST = 12.0
@@ -135,11 +134,6 @@ class Model:
         ends[:, self.place[1, -1]] = -0.5 / np.array(VARIANCES)
         return ends[0, :-1], ends[1, :-1]
 
-    def likelihoods(self, x: Floats) -> list[Likelihood]:
-        """Each group's likelihood."""
-        pairs = zip(self.sample.designs, self.spread(x), strict=True)
-        return [Likelihood(design, values) for design, values in pairs]
-
 
 def _skip_unused(place: Ints, fixed: Floats, item: Ints, counts: Floats) -> None:
     """Give no chance to the categories that a group does not use.
@@ -155,6 +149,11 @@ def _skip_unused(place: Ints, fixed: Floats, item: Ints, counts: Floats) -> None
         place[side], fixed[side] = FIXED, value
     if len(used) == 1:
         place[slope] = FIXED
+
+
+def is_steep(slopes: Floats) -> Bools:
+    """Whether each slope ran to its bound."""
+    return np.abs(slopes) > STEEPEST - 1e-6
 
 
 def mean_and_variance(density: Floats) -> tuple[float, float]:

@@ -41,11 +41,6 @@ class Patterns:
             counts += np.bincount(part.cells, weights, len(counts))
         return counts.reshape(self.shape)
 
-    @property
-    def owners(self) -> Ints:
-        """The pattern of each response."""
-        return np.repeat(np.arange(len(self.lengths)), self.lengths)
-
     def parts(self, size: int) -> Iterator[Patterns]:
         """Runs of at most ``size`` patterns."""
         for start in range(0, len(self.lengths), size):
@@ -54,13 +49,14 @@ class Patterns:
             rows = slice(start, stop)
             yield Patterns(cells, self.lengths[rows], self.people[rows], self.shape)
 
-    def grids(self) -> Iterator[tuple[Ints, Codes, Floats]]:
+    def grids(self, size: int = 2048) -> Iterator[tuple[Ints, Codes, Floats]]:
         """Runs of patterns as their items, item × pattern codes, and people."""
-        for part in self.parts(2048):
+        for part in self.parts(size):
             item, code = np.divmod(part.cells, self.shape[1])
             present = np.bincount(item, minlength=self.shape[0]) > 0
             codes = np.full((present.sum(), len(part.people)), MISSING, np.uint8)
-            codes[(np.cumsum(present) - 1)[item], part.owners] = code
+            owners = np.repeat(np.arange(len(part.people)), part.lengths)
+            codes[(np.cumsum(present) - 1)[item], owners] = code
             yield np.flatnonzero(present), codes, part.people
 
     def recode(self, lookup: Ints) -> Patterns:
@@ -105,10 +101,11 @@ def collapse(raw: Patterns) -> Patterns:
     if not usable.any():
         return Patterns(raw.cells[:0], raw.lengths[:0], np.zeros(0), raw.shape)
     kept, totals = [], []
+    small = np.min_scalar_type(raw.shape[0] * raw.shape[1])
     for length in np.unique(raw.lengths[usable]):
         rows = np.flatnonzero(usable & (raw.lengths == length))
         windows = np.lib.stride_tricks.sliding_window_view(raw.cells, int(length))
-        first, which = _distinct(windows[raw.starts[rows]], raw.shape)
+        first, which = distinct_rows(windows[raw.starts[rows]].astype(small))
         kept.append(rows[first])
         totals.append(np.bincount(which, raw.people[rows]))
     rows, people = np.concatenate(kept), np.concatenate(totals)
@@ -124,9 +121,8 @@ def collapse(raw: Patterns) -> Patterns:
     return Patterns(np.concatenate(cells), lengths, people[order], raw.shape)
 
 
-def _distinct(cells: Ints, shape: tuple[int, int]) -> tuple[Ints, Ints]:
+def distinct_rows(rows: Ints) -> tuple[Ints, Ints]:
     """One row of each kind, and each row's kind. Rows are compared as bytes."""
-    small = cells.astype(np.min_scalar_type(shape[0] * shape[1]))
-    keys = small.view(f"S{small.itemsize * small.shape[1]}").ravel()
+    keys = np.ascontiguousarray(rows).view(f"S{rows.itemsize * rows.shape[1]}").ravel()
     _, first, which = np.unique(keys, return_index=True, return_inverse=True)
     return first, which

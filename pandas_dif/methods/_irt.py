@@ -128,18 +128,16 @@ class Fitting:
             return problem
         raise DIFError(f"{problem} {advice}")
 
-    def doubts(self) -> Iterator[str]:
-        """What is wrong with the model as a whole, short of failure."""
-        point = self.base.point
-        steep = np.abs(point.values[0, : len(self.items)]) > STEEPEST - 1e-6
-        steep &= self.anchor
+    def doubts(self, steep: Bools) -> Iterator[str]:
+        """What is wrong with the whole of a model that has these ``steep`` anchors."""
         if steep.any() and not self.settings.rasch:
             labels = listing(self.sample.book.items[i] for i in self.items[steep])
             yield (
                 f"The scale is in doubt, because the slope of {labels} has no finite "
-                "estimate: does it repeat another item, or are there too few people?"
+                "estimate. Does it repeat another item or the group, or are there too "
+                "few people?"
             )
-        spread = min(group.sharpness() for group in point.groups)
+        spread = min(group.sharpness() for group in self.base.point.groups)
         if spread < 0.55 * 2 * REACH / (self.settings.points - 1):
             enough = min(10 * int(np.ceil(0.08 * 2 * REACH / spread)) + 1, 1001)
             yield (

@@ -9,6 +9,7 @@ import numpy as np
 from pandas_dif._arrays import Ints
 from pandas_dif.irt.item_curves import FOCAL_WEIGHTS
 from pandas_dif.irt.likelihood_ratio import ItemTest
+from pandas_dif.irt.model import mean_and_variance
 from pandas_dif.methods._irt import (
     NOT_CONVERGED,
     ROLES,
@@ -73,13 +74,19 @@ def verdict(
     """The row's notes, and whether its numbers are sound enough for a class."""
     spread, lost = spread_note(*test.curves.focal)
     steep = any(estimate.steep for estimate in test.estimates)
-    undetermined = bool(np.isnan(test.curves.covariance).any())
-    sound = test.converged and not (lost or steep or undetermined)
+    undetermined = np.isnan(test.curves.covariance).any() or not all(
+        estimate.determined for estimate in test.estimates
+    )
+    # An anchor item that sorts the groups can draw the whole scale onto itself.
+    base = mean_and_variance(fitting.base.point.values[1, -2:])
+    hijacked = test.steep_anchors.any() and spread_note(*base)[1]
+    sound = test.converged and not (lost or steep or undetermined or hijacked)
     sentences = [
         "" if test.converged else NOT_CONVERGED,
         UNDETERMINED if undetermined else "",
         spread,
         *fitting.slope_notes(item, dict(zip(ROLES, test.estimates, strict=True))),
+        *fitting.doubts(test.steep_anchors),
         "" if sound else "The item gets no class.",
         *_unused(fitting, item),
     ]

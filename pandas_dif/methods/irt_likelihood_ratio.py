@@ -185,7 +185,6 @@ class IRTLikelihoodRatio(Method):
         counts = fitting.calibration.counts[:, [item for item, _ in tests]]
         screening = screen(counts.swapaxes(0, 1)[:, None])
         values = {name: np.full(len(tests), np.nan) for name in self._filled()}
-        doubts = [] if fitting.obstacle() else list(fitting.doubts())
         n_matched = np.zeros(len(tests))
         for row, (item, test) in enumerate(tests):
             if isinstance(test, str):
@@ -196,7 +195,6 @@ class IRTLikelihoodRatio(Method):
                     if name in values:
                         values[name][row] = value
                 sentences, sound = verdict(fitting, item, test, int(self.n_thresholds))
-                sentences += doubts
                 values["score_range"][row] *= 1 if sound else np.nan
             for sentence in sentences:
                 screening.notes.add_at(row, sentence)

@@ -155,7 +155,11 @@ def _rows(fitting: Fitting) -> Iterator[dict[str, Any]]:
         mean, variance = mean_and_variance(point.values[1, -2:])
         shared = {"focal_mean": mean, "focal_variance": variance}
         failed = "" if fitting.base.converged else NOT_CONVERGED
-        doubts = [failed, spread_note(mean, variance)[0], *fitting.doubts()]
+        doubts = [
+            failed,
+            spread_note(mean, variance)[0],
+            *fitting.doubts(point.steep_anchors),
+        ]
     for item, anchored in enumerate(fitting.anchor):
         for group, role in enumerate(["both"] if anchored else ROLES):
             own = counts[:, item].sum(axis=0) if anchored else counts[group, item]
@@ -189,7 +193,7 @@ def _fitted(
         found[name], found[f"{name}_std_error"] = estimate.values[k], estimate.errors[k]
         found[f"score{k}"] = score
     sentences = list(fitting.slope_notes(item, {"both": estimate}))
-    if np.isnan(part).any():
+    if not estimate.determined:
         sentences.append(UNDETERMINED)
     unused = (counts == 0) & calibration.counts[:, item].any(axis=0)
     if unused.any():

@@ -1,0 +1,97 @@
+"""The two-group graded model, written slowly and literally, to test against."""
+
+import numpy as np
+from scipy import optimize, special, stats
+
+THETA = np.linspace(-6, 6, 61)
+
+
+def category_chances(a, b, theta=THETA):
+    """Category × point."""
+    at_least = [special.expit(a * (theta - threshold)) for threshold in b]
+    return -np.diff([np.ones_like(theta), *at_least, np.zeros_like(theta)], axis=0)
+
+
+def tabulate(responses):
+    """The distinct rows of people × items, with -1 for a gap, and their counts."""
+    codes = np.nan_to_num(np.asarray(responses, float), nan=-1).astype(int)
+    return np.unique(codes, axis=0, return_counts=True)
+
+
+def log_likelihood(table, items, mean=0.0, variance=1.0):
+    """``table`` is from ``tabulate``, and each of ``items`` is (a, b1, b2, ...)."""
+    responses, counts = table
+    prior = np.exp(-((THETA - mean) ** 2) / (2 * variance))
+    joint = np.tile(prior / prior.sum(), (len(responses), 1))
+    for column, (a, *b) in zip(responses.T, items, strict=True):
+        joint *= np.vstack([category_chances(a, b), np.ones_like(THETA)])[column]
+    return counts @ np.log(np.maximum(joint.sum(axis=1), 1e-300))
+
+
+def impact(reference, focal, mean, variance, power=lambda gap: gap):
+    theta = np.linspace(-10, 10, 4001)
+    scores = np.arange(len(reference))
+    gap = scores @ (
+        category_chances(reference[0], reference[1:], theta)
+        - category_chances(focal[0], focal[1:], theta)
+    )
+    return power(gap) @ stats.norm.pdf(theta, mean, np.sqrt(variance)) * 0.005
+
+
+def hessian(function, x, step=1e-3):
+    units = np.eye(len(x)) * step
+    out = np.empty((len(x), len(x)))
+    for i, j in zip(*np.triu_indices(len(x)), strict=True):
+        both, apart = units[i] + units[j], units[i] - units[j]
+        out[i, j] = out[j, i] = (
+            function(x + both)
+            + function(x - both)
+            - function(x + apart)
+            - function(x - apart)
+        ) / (4 * step**2)
+    return out
+
+
+class Literal:
+    """A model in slopes and thresholds, with the items in ``free`` freed."""
+
+    def __init__(self, frame, items, free=(), rasch=False, equal_variance=False):
+        self.groups = [tabulate(frame.loc[frame.g == g, items]) for g in "FM"]
+        self.items, self.free, self.rasch = items, free, rasch
+        self.starts = {"mean": 0.0} | ({} if equal_variance else {"variance": 1.0})
+        for item in items:
+            cuts = np.arange(frame[item].max())
+            for group in (0, 1):
+                for k, start in enumerate([1.0, *(cuts - cuts.mean())]):
+                    self.starts[self.name(item, group, k)] = start
+        self.sizes = {item: int(frame[item].max()) + 1 for item in items}
+
+    def name(self, item, group, k):
+        return "a" if self.rasch and k == 0 else (item, group * (item in self.free), k)
+
+    def item(self, x, item, group):
+        named = dict(zip(self.starts, x, strict=True))
+        return [named[self.name(item, group, k)] for k in range(self.sizes[item])]
+
+    def focal(self, x):
+        return x[0], x[1] if "variance" in self.starts else 1.0
+
+    def value(self, x):
+        reference, focal = ([self.item(x, i, g) for i in self.items] for g in (0, 1))
+        return log_likelihood(self.groups[0], reference) + log_likelihood(
+            self.groups[1], focal, *self.focal(x)
+        )
+
+    def fit(self):
+        found = optimize.minimize(
+            lambda x: -self.value(x) / 100,
+            list(self.starts.values()),
+            method="SLSQP",
+            bounds=[
+                (0.1, 9) if name == "variance" else (-9, 9) for name in self.starts
+            ],
+            options={"ftol": 1e-11, "maxiter": 500},
+        )
+        assert found.success
+        self.x, self.best = found.x, self.value(found.x)
+        return self

@@ -1,0 +1,126 @@
+"""The array layer: patterns, the likelihood and its derivatives."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose, assert_array_equal
+
+from pandas_dif.irt import categories, covariance
+from pandas_dif.irt.calibration import Calibration, Settings
+from pandas_dif.irt.design import Design, Layout
+from pandas_dif.irt.information import information_along, observed_information
+from pandas_dif.irt.likelihood import Likelihood
+from pandas_dif.irt.patterns import collapse, from_long, from_wide
+from tests import literal_irt
+from tests.support import items_of, simulate
+
+
+def wide(responses, weights=None):
+    codes = np.where(np.isnan(responses), 255, responses).astype(np.uint8).T
+    return from_wide(codes, np.ones(len(responses), bool), weights, 5)
+
+
+def random_case(seed, sizes, gaps, people=700):
+    rng = np.random.default_rng(seed)
+    responses = rng.integers(0, sizes, (people, len(sizes))).astype(float)
+    responses[rng.random(responses.shape) < gaps] = np.nan
+    responses[:5] = np.minimum(np.arange(5)[:, None], np.array(sizes) - 1)
+    patterns = collapse(wide(responses))
+    design = Design.of(patterns, Layout.of(patterns.counts, 61))
+    slopes = rng.uniform(0.5, 2, len(sizes)) * rng.choice([-1, 1, 1], len(sizes))
+    intercepts = [rng.normal() - np.arange(size - 1) for size in sizes]
+    values = np.concatenate([slopes, *intercepts, [0.3 / 1.4, -0.5 / 1.4]])
+    items = [[a, *(-d / a)] for a, d in zip(slopes, intercepts, strict=True)]
+    return responses, design, values, items
+
+
+CASES = {
+    "binary": ([2] * 12, 0.0),
+    "mixed with gaps": ([2, 3, 5, 2, 4, 2, 3], 0.2),
+    "sparse": ([2, 3] * 20, 0.93),
+}
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_value_and_derivatives_match_the_literal_likelihood(case):
+    responses, design, values, items = random_case(1, *CASES[case])
+    assert isinstance(design.blocks[0].marks, np.ndarray) == (case != "sparse")
+    group = Likelihood(design, values)
+    expected = literal_irt.log_likelihood(
+        literal_irt.tabulate(responses), items, 0.3, 1.4
+    )
+    assert group.value == pytest.approx(expected, rel=1e-11)
+
+    directions = np.random.default_rng(2).normal(size=(len(values), 4))
+    information = observed_information(group)
+    for direction in directions.T:
+        up, down = (Likelihood(design, values + s * direction) for s in (1e-5, -1e-5))
+        slope = (up.value - down.value) / 2e-5
+        assert group.gradient() @ direction == pytest.approx(slope, rel=1e-5)
+        bend = (down.gradient() - up.gradient()) / 2e-5
+        assert_allclose(information @ direction, bend, rtol=1e-5, atol=1e-3)
+    assert_allclose(
+        information_along(group, directions), directions.T @ information @ directions
+    )
+
+
+def test_thresholds_out_of_order_are_impossible():
+    _, design, values, _ = random_case(1, [3, 3, 3], 0.0)
+    values[[3, 4]] = values[[4, 3]]
+    assert Likelihood(design, values).value == -np.inf
+
+
+@given(st.integers(0, 1000), st.sampled_from([0, 0.3, 0.9]))
+def test_layout_row_order_and_weights_give_the_same_patterns(seed, gaps):
+    rng = np.random.default_rng(seed)
+    responses = rng.integers(0, 3, (40, 4)).astype(float)
+    responses[rng.random(responses.shape) < gaps] = np.nan
+    weights = rng.integers(0, 4, 40)
+    expected = collapse(wide(rng.permutation(np.repeat(responses, weights, axis=0))))
+    person, item = rng.permutation(np.argwhere(~np.isnan(responses))).T
+    codes, rows = responses[person, item].astype(np.uint8), np.ones(len(item), bool)
+    long = from_long(person, item, codes, rows, weights[person] * 1.0, (4, 5))
+    for found in (collapse(long), collapse(wide(responses, weights * 1.0))):
+        assert_array_equal(found.cells, expected.cells)
+        assert_array_equal(found.people, expected.people)
+    assert expected.counts[0, 1] == weights[responses[:, 0] == 1].sum()
+
+
+@pytest.mark.parametrize("anchors", [3, 12])
+def test_projected_covariance_matches_the_whole_inverse(anchors):
+    frame = simulate(3, people=900, items=12, categories=3, gaps=0.1, dif=1.5)
+    groups = [wide(frame.loc[frame.g == g, items_of(frame)].to_numpy()) for g in "FM"]
+    calibration = Calibration(
+        groups, np.tile(np.arange(5.0), (12, 1)), Settings(), True
+    )
+    base = calibration.sharing(np.arange(12) < anchors)
+    fit = calibration.refit(base, base.point.model.toggled(0))
+    place = fit.point.model.place
+    places = np.append(place[:, calibration.sample.layout.places(0)], place[1, -2:])
+    exact = covariance.whole(fit.point)[np.ix_(places, places)]
+    scale = np.sqrt(np.outer(exact.diagonal(), exact.diagonal()))
+    assert_allclose(covariance.projected(fit, places) / scale, exact / scale, atol=5e-3)
+
+
+@pytest.mark.parametrize(
+    ("reference", "focal", "lookup"),
+    [
+        ([50, 30, 10, 2], [50, 30, 10, 0], [0, 1, 2, 2]),
+        ([0, 30, 10, 9], [1, 30, 10, 9], [0, 0, 1, 2]),
+        ([50, 2, 10, 9], [50, 0, 10, 9], [0, 1, 1, 2]),
+        ([50, 30, 2, 1], [50, 30, 0, 0], [0, 1, 1, 1]),
+        ([50, 0, 10, 9], [50, 0, 10, 9], [0, 0, 1, 2]),
+        # An absence that chance cannot explain is kept, and so is what lies beyond it.
+        ([50, 30, 30, 30], [50, 30, 60, 0], [0, 1, 2, 3]),
+        ([50, 30, 30, 1], [50, 60, 0, 0], [0, 1, 2, 3]),
+        # Merging would leave one category.
+        ([50, 1, 0, 0], [50, 0, 0, 0], [0, 1, 1, 1]),
+    ],
+)
+def test_which_categories_are_merged(reference, focal, lookup):
+    counts = np.array([[reference], [focal]], float)
+    chosen = categories.choose(counts, np.array([[0.0, 1, 2, 5]]), merge=True)
+    assert chosen.lookup[0].tolist() == lookup
+    pooled = counts.sum(axis=(0, 1))
+    assert pooled @ chosen.scores[0, lookup] == pytest.approx(pooled @ [0, 1, 2, 5])

@@ -1,0 +1,41 @@
+"""The progress bar, on a clock that the test sets."""
+
+import itertools
+from types import SimpleNamespace
+
+import pytest
+
+from pandas_dif import _progress
+from tests.support import items_of, simulate
+
+
+def shown(capsys, monkeypatch, seconds_a_step, **options):
+    clock = itertools.count(0, seconds_a_step)
+    monkeypatch.setattr(_progress, "time", SimpleNamespace(monotonic=clock.__next__))
+    frame = simulate(items=4)
+    frame.dif.irt_likelihood_ratio(item=items_of(frame), group="g", **options)
+    captured = capsys.readouterr()
+    assert captured.out == ""
+    return captured.err
+
+
+def test_a_short_run_shows_nothing(capsys, monkeypatch):
+    assert shown(capsys, monkeypatch, 0) == ""
+
+
+def test_a_long_run_shows_one_bar_over_all_cells(capsys, monkeypatch):
+    text = shown(capsys, monkeypatch, 1, by="form")
+    assert "Likelihood ratio tests" in text
+    assert "0/8" in text
+    assert "/4" not in text
+
+
+def test_the_bar_can_be_turned_off(capsys, monkeypatch):
+    assert shown(capsys, monkeypatch, 1, progress=False) == ""
+
+
+def test_an_interrupted_run_leaves_no_bar_open():
+    with pytest.raises(KeyboardInterrupt), _progress.tracking("", "", True) as first:
+        raise KeyboardInterrupt
+    with _progress.tracking("", "", True) as second:
+        assert second is not first
