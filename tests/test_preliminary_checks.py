@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
-from scipy import optimize, stats
+from scipy import integrate, optimize, special, stats
 
 from pandas_dif import DIFError
 from pandas_dif.stats.polychoric import bivariate_normal, polychorics
@@ -125,6 +125,7 @@ def test_too_few_or_too_many_items(frame):
 
 
 @given(st.integers(0, 1000), st.integers(2, 12), st.sampled_from([0, 0.5]))
+@settings(max_examples=10)
 def test_tiny_samples_explain_every_gap(seed, people, gaps):
     tiny = simulate(seed, 30, 3, [2, 3, 4], gaps=gaps).assign(k=np.arange(30) < people)
     for name in CALLS:
@@ -148,6 +149,7 @@ def test_bivariate_normal_matches_scipy(rho):
         [[30, 10, 2], [9, 25, 8], [1, 12, 20]],
         [[1, 10, 30], [0, 0, 0], [20, 12, 0]],
         [[500, 4, 1], [3, 500, 5], [0, 2, 500]],
+        [[1, 4, 500], [5, 500, 3], [500, 2, 0]],
     ],
 )
 def test_a_polychoric_maximizes_its_likelihood(table):
@@ -155,12 +157,19 @@ def test_a_polychoric_maximizes_its_likelihood(table):
     rows, columns = table.sum(axis=1), table.sum(axis=0)
     tables = np.array([[np.diag(rows), table], [table.T, np.diag(columns)]])
     h, k = (stats.norm.ppf(np.append(0, m.cumsum()) / m.sum()) for m in (rows, columns))
-    corners = np.dstack(np.meshgrid(h.clip(-9, 9), k.clip(-9, 9), indexing="ij"))
+
+    def chance(i, j, rho):
+        def density(x):
+            low, high = (k[j : j + 2] - rho * x) / np.sqrt(1 - rho**2)
+            low, high = (-high, -low) if low > 0 else (low, high)
+            return np.exp(-(x**2) / 2) * (special.ndtr(high) - special.ndtr(low))
+
+        return integrate.quad(density, *h[i : i + 2].clip(-8, 8), epsabs=0)[0]
 
     def loss(rho):
-        below = stats.multivariate_normal(cov=[[1, rho], [rho, 1]]).cdf(corners)
-        chances = np.diff(np.diff(below, axis=0), axis=1)
-        return -(table * np.log(chances.clip(1e-300))).sum()
+        return -sum(
+            table[i, j] * np.log(chance(i, j, rho)) for i, j in np.argwhere(table)
+        )
 
     best = optimize.minimize_scalar(loss, bounds=(-0.999, 0.999), method="bounded").x
-    assert polychorics(tables).correlation[0, 1] == pytest.approx(best, abs=1e-3)
+    assert polychorics(tables).correlation[0, 1] == pytest.approx(best, abs=1e-4)

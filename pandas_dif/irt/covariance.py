@@ -35,9 +35,9 @@ def whole(point: Point) -> Floats:
 def projected(fit: Fit, places: Ints) -> Floats:
     """The covariance of a few estimates, from the information along a few directions.
 
-    The search's own inverse says how the other estimates move with these. The exact
-    information along those directions then gives an answer whose error is of second
-    order, at a cost that grows only with the number of responses.
+    The search's approximate inverse says how the other estimates move with these. The
+    exact information along those directions then gives an answer whose error is of
+    second order, at a small part of the cost.
     """
     point, model = fit.point, fit.point.model
     moving = np.append(~point.held, False)

@@ -19,7 +19,7 @@ from pandas_dif.irt.likelihood import Likelihood
 from pandas_dif.irt.model import Model, is_steep
 
 #: A fit has converged when a full step would add less than this to G².
-_TOLERANCE = 1e-7
+_TOLERANCE = 1e-6
 _MOST_STEPS = 400
 #: Shares of the complete-data information that are added until the sum is positive
 #: definite. The larger the share, the nearer a step is to one of the EM algorithm.
@@ -32,12 +32,12 @@ Solver = Callable[[Floats], Floats]
 class Curvature:
     """Each group's information matrices, at or near the current estimates."""
 
-    observed: list[Any]
-    complete: list[Any]
+    observed: list[Floats]
+    complete: list[Floats]
 
     @classmethod
     def at(cls, groups: list[Likelihood]) -> Curvature:
-        complete = [group.complete_information for group in groups]
+        complete = [group.complete_information() for group in groups]
         return cls([observed_information(group) for group in groups], complete)
 
     def solver(self, model: Model, held: Bools) -> Solver:
@@ -141,7 +141,7 @@ def maximize(
     patience = 8 + model.size // 50
     due = 4 if curvature is None else patience
     if curvature is None:
-        complete = [group.complete_information for group in point.groups]
+        complete = [group.complete_information() for group in point.groups]
         curvature = Curvature(complete, complete)
     held, solve, fresh = point.held, curvature.solver(model, point.held), False
     history: list[tuple[Floats, Floats]] = []

@@ -26,16 +26,16 @@ def observed_information(group: Likelihood) -> Floats:
     curves = group.passing * layout.powers[:4, None]
     missing = np.zeros((layout.size, layout.size))
     products = np.zeros((3, len(layout.item), len(layout.item)))
-    for block, near, passed, posterior in group.posteriors():
+    for block, near, passed, points, posterior in group.posteriors():
         ends = [layout.size - 2, layout.size - 1]
         places = np.concatenate([block.items, layout.n_items + block.cuts, ends])
-        own = curves[:, block.cuts]
+        own = curves[:, block.cuts, points]
         members = (block.items[:, None] == layout.item[block.cuts]).astype(float)
         means = (own.reshape(-1, len(posterior)) @ posterior).reshape(
             4, len(block.cuts), len(block.people)
         )
         means *= near[2:][block.kind]
-        moments = layout.powers @ posterior
+        moments = layout.powers[:, points] @ posterior
         missing[np.ix_(places, places)] += _from_means(
             means, members, moments, passed, block.people
         )
@@ -48,7 +48,7 @@ def observed_information(group: Likelihood) -> Floats:
     missing[:-2, :-2] += np.block(
         [[members @ products[2] @ members.T, mixed], [mixed.T, products[0]]]
     )
-    return np.asarray(group.complete_information.toarray() - missing)
+    return np.asarray(group.complete_information() - missing)
 
 
 def _from_means(
@@ -100,18 +100,20 @@ def _products(block: Block, near: Floats, people: Floats, curves: Floats) -> Flo
 def information_along(group: Likelihood, directions: Floats) -> Floats:
     """The information among a few ``directions``, which are its columns."""
     layout, count = group.layout, directions.shape[1]
-    information = directions.T @ (group.complete_information @ directions)
+    information = directions.T @ (group.complete_information() @ directions)
     slopes, intercepts, density = layout.split(directions)
     # Threshold × direction × point: the change in the log chance of failing.
     change = slopes[layout.item, :, None] * layout.theta + intercepts[..., None]
     change *= -group.passing[:, None]
-    change = change.reshape(len(layout.item), count * len(layout.theta))
-    fixed = (density.T @ layout.powers[1:3]).reshape(1, -1)
-    for block, near, passed, posterior in group.posteriors():
+    fixed = (density.T @ layout.powers[1:3])[None]
+    linear = np.eye(count)[..., None] * layout.theta
+    for block, near, passed, points, posterior in group.posteriors():
         # One product adds up the parts: fixed, by kind, and linear in theta.
-        left = [fixed, block.by_kind(change), np.kron(np.eye(count), layout.theta)]
+        parts = [fixed, block.by_kind(change), linear]
+        left = np.vstack([part[..., points] for part in parts])
         right = [near[:1], near[2:], slopes[block.items].T @ passed]
-        scores = (np.vstack(left).T @ np.vstack(right)).reshape(count, *posterior.shape)
+        scores = left.reshape(len(left), -1).T @ np.vstack(right)
+        scores = scores.reshape(count, *posterior.shape)
         means = np.einsum("kqn,qn->kn", scores, posterior)
         scores *= np.sqrt(posterior * block.people)
         flat = scores.reshape(count, -1)

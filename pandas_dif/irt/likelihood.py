@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,8 +11,10 @@ from pandas_dif._arrays import Floats, ratio
 from pandas_dif.irt.design import Block, Design
 from pandas_dif.irt.response import logistic
 
-#: Log posteriors are raised to this, because subnormal numbers are very slow.
-_FLOOR = -80.0
+#: Logs of this size neither overflow nor give subnormal numbers, which are very slow.
+_SAFE = 300.0
+#: A posterior chance that the information matrix can do without.
+_NEGLIGIBLE = 1e-8
 
 
 class Likelihood:
@@ -41,24 +42,29 @@ class Likelihood:
                 + design.n_above[design.inner] @ np.log(between)
             )
 
-    def _joint(
-        self, block: Block, near: Floats, passed: Floats
-    ) -> tuple[Floats, Floats]:
-        """Point × pattern chances, scaled to a peak of 1, and the log of each peak."""
+    def _joint(self, block: Block, near: Floats, passed: Floats) -> tuple[Floats, Any]:
+        """Point × pattern chances, and the log of what each was divided by."""
         near[1] = self._slopes[block.items] @ passed
         joint = np.vstack([self._shared, block.by_kind(self._log_failing)]).T @ near
-        top = joint.max(axis=0)
-        joint -= top
-        np.maximum(joint, _FLOOR, out=joint)
+        top = 0.0
+        if joint.min() < -_SAFE or joint.max() > _SAFE:
+            top = joint.max(axis=0)
+            joint -= top
+            joint.clip(-_SAFE, 0, out=joint)
         return np.exp(joint, out=joint), top
 
-    def posteriors(self) -> Iterator[tuple[Block, Floats, Floats, Floats]]:
-        """Each block, its ``near`` and ``passed``, and point × pattern posteriors."""
+    def posteriors(self) -> Iterator[tuple[Block, Floats, Floats, slice, Floats]]:
+        """Each block with ``near``, ``passed``, and its point × pattern posteriors.
+
+        The posteriors cover only the slice of the grid where they are not negligible.
+        """
         for block in self.design.blocks:
             near, passed = block.unpack()
             joint, _ = self._joint(block, near, passed)
             joint *= 1 / joint.sum(axis=0)
-            yield block, near, passed, joint
+            held = np.flatnonzero(joint.max(axis=1) > _NEGLIGIBLE)
+            points = slice(held[0], held[-1] + 1)
+            yield block, near, passed, points, joint[points]
 
     def _expect(self) -> float:
         """The E-step: spread the people over the grid. Returns the marginal part."""
@@ -95,11 +101,8 @@ class Likelihood:
         density = layout.powers[1:3] @ (self._people - self._people.sum() * self._prior)
         return np.concatenate([slopes, intercepts, density])
 
-    @cached_property
-    def complete_information(self) -> Any:
-        """The information if abilities were known, as a sparse matrix."""
-        from scipy.sparse import csr_array
-
+    def complete_information(self) -> Floats:
+        """The information if abilities were known."""
         layout, inner = self.layout, self.design.inner
         spread = self._near * self.passing * (1 - self.passing)
         mixed, squared = layout.powers[1:3] @ spread.T
@@ -119,8 +122,10 @@ class Likelihood:
             (high, low, -stiff),
             (last + np.arange(4) // 2, last + np.arange(4) % 2, density.ravel()),
         ]
-        rows, columns, values = map(np.concatenate, zip(*entries, strict=True))
-        return csr_array((values, (rows, columns)), shape=(layout.size, layout.size))
+        information = np.zeros((layout.size, layout.size))
+        for rows, columns, values in entries:
+            np.add.at(information, (rows, columns), values)
+        return information
 
     def sharpness(self) -> float:
         """The posterior standard deviation of ability that a tenth of people are under.

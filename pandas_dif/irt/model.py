@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -103,19 +102,13 @@ class Model:
         """Add up group × parameter ``values`` by the estimate that they belong to."""
         return np.bincount(self.place.ravel() + 1, values.ravel(), self.size + 1)[1:]
 
-    def gather_matrices(self, matrices: list[Any]) -> Floats:
-        """Turn each group's information, dense or sparse, into the model's."""
-        from scipy.sparse import csr_array
-
-        total = np.zeros((self.size, self.size))
-        for place, matrix in zip(self.place, matrices, strict=True):
-            used = np.flatnonzero(place != FIXED)
-            ties = csr_array(
-                (np.ones(len(used)), (place[used], used)), (self.size, len(place))
-            )
-            part = ties @ (ties @ matrix).T
-            total += part if isinstance(part, np.ndarray) else part.toarray()
-        return total
+    def gather_matrices(self, matrices: list[Floats]) -> Floats:
+        """Turn each group's information into the model's."""
+        side = self.size + 1
+        total = np.zeros(side * side)
+        for place, matrix in zip(self.place + 1, matrices, strict=True):
+            np.add.at(total, (place[:, None] * side + place).ravel(), matrix.ravel())
+        return total.reshape(side, side)[1:, 1:]
 
     def nearest(self, values: Floats) -> Floats:
         """Estimates from each group's ``values``: their mean, weighted by people."""

@@ -100,25 +100,27 @@ def collapse(raw: Patterns) -> Patterns:
     usable = (raw.people > 0) & (raw.lengths > 0)
     if not usable.any():
         return Patterns(raw.cells[:0], raw.lengths[:0], np.zeros(0), raw.shape)
-    kept, totals = [], []
+    kept, totals, scores = [], [], []
     small = np.min_scalar_type(raw.shape[0] * raw.shape[1])
     for length in np.unique(raw.lengths[usable]):
         rows = np.flatnonzero(usable & (raw.lengths == length))
         windows = np.lib.stride_tricks.sliding_window_view(raw.cells, int(length))
-        first, which = distinct_rows(windows[raw.starts[rows]].astype(small))
+        cells = windows[raw.starts[rows]].astype(small)
+        first, which = distinct_rows(cells)
+        scores.append((cells[first] % small.type(raw.shape[1])).mean(axis=1))
         kept.append(rows[first])
         totals.append(np.bincount(which, raw.people[rows]))
     rows, people = np.concatenate(kept), np.concatenate(totals)
-    # Patterns from one booklet become neighbours, so a run of them has few items.
+    # Sorted by booklet and then score, a run of patterns has few items and abilities.
     ends = raw.cells[[raw.starts[rows + 1] - 1, raw.starts[rows]]] // raw.shape[1]
-    order = np.lexsort(ends)
+    order = np.lexsort([np.concatenate(scores), *ends])
     rows, lengths = rows[order], raw.lengths[rows[order]]
-    cells = []
+    pieces = []
     for part in chunks(len(rows), 1 << 13):
         shifts = raw.starts[rows[part] + 1] - np.cumsum(lengths[part])
         places = np.repeat(shifts, lengths[part])
-        cells.append(raw.cells[places + np.arange(len(places))])
-    return Patterns(np.concatenate(cells), lengths, people[order], raw.shape)
+        pieces.append(raw.cells[places + np.arange(len(places))])
+    return Patterns(np.concatenate(pieces), lengths, people[order], raw.shape)
 
 
 def distinct_rows(rows: Ints) -> tuple[Ints, Ints]:

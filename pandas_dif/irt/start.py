@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Iterator
 
 import numpy as np
 
-from pandas_dif._arrays import Floats, ratio
+from pandas_dif._arrays import MISSING, Bools, Floats, Ints, ratio
 from pandas_dif.irt.design import Layout
 from pandas_dif.irt.patterns import Patterns
-
-_ROUNDS = 12
 
 
 def loadings(groups: list[Patterns]) -> Floats:
@@ -19,27 +17,16 @@ def loadings(groups: list[Patterns]) -> Floats:
     The weights take the signs of the items, so reverse-keyed items do no harm. The
     scale points the way that most items do.
     """
-    from scipy.sparse import csr_array
-
     n_items = groups[0].shape[0]
-    parts = []
-    for patterns in groups:
-        values = _standard_scores(patterns.counts).ravel()[patterns.cells]
-        values *= np.repeat(np.sqrt(patterns.people), patterns.lengths)
-        entries = (values, patterns.cells // patterns.shape[1], patterns.starts)
-        parts.append(csr_array(entries, shape=(len(patterns.people), n_items)))
-    own: Any = sum((part**2).sum(axis=0) for part in parts)
-    # Unequal, so that a test with half its items reversed is not a fixed point.
-    weights: Floats = np.linspace(1, 0.5, n_items)
-    for _ in range(_ROUNDS):
-        weights = ratio(sum(part.T @ (part @ weights) for part in parts), own, 0)
-        weights = ratio(weights, np.abs(weights).max(), 0)
-    cross, squares = np.zeros((2, n_items))
-    for part, patterns in zip(parts, groups, strict=True):
-        total = part @ weights
-        cross += part.T @ total
-        each = np.repeat(total**2, patterns.lengths)
-        squares += np.bincount(part.indices, each, n_items)
+    products = np.zeros((n_items, n_items))
+    for items, _, scores in _scored(groups):
+        products[np.ix_(items, items)] += scores @ scores.T
+    own = products.diagonal()
+    scale = ratio(1, np.sqrt(own), 0)
+    weights = np.linalg.eigh(products * np.outer(scale, scale))[1][:, -1] * scale
+    cross, squares = products @ weights, np.zeros(n_items)
+    for items, given, scores in _scored(groups):
+        squares[items] += given @ (weights[items] @ scores) ** 2
     rest = np.maximum(squares - 2 * weights * cross + weights**2 * own, 0)
     found = ratio(cross - weights * own, np.sqrt(own * rest), 0)
     return found * direction(found)
@@ -49,6 +36,19 @@ def direction(slopes: Floats) -> int:
     """-1 if most slopes are negative, the first deciding a tie, and else 1."""
     signs = np.sign(slopes[slopes != 0])
     return -1 if len(signs) and signs.sum() + signs[0] / 2 < 0 else 1
+
+
+def _scored(groups: list[Patterns]) -> Iterator[tuple[Ints, Bools, Floats]]:
+    """Runs of patterns: their items, which were answered, and weighted z scores."""
+    for patterns in groups:
+        table = np.zeros((patterns.shape[0], MISSING + 1))
+        table[:, : patterns.shape[1]] = _standard_scores(patterns.counts)
+        for items, codes, people in patterns.grids():
+            yield (
+                items,
+                codes != MISSING,
+                table[items[:, None], codes] * np.sqrt(people),
+            )
 
 
 def _standard_scores(counts: Floats) -> Floats:

@@ -15,8 +15,8 @@ from pandas_dif.stats.classical import Grid
 _LARGEST = 0.9999
 #: A threshold here is as good as infinite.
 _FAR = 9.0
-#: A cell's chance below this is lost in rounding.
-_TINY = 1e-13
+#: A cell's chance below this is blurred by rounding, as a difference of corners.
+_FAINT = 1e-12
 
 
 @dataclass(frozen=True)
@@ -90,16 +90,35 @@ def _derivatives(
     square = (h**2 - 2 * r * h * k + k**2) / left
     density = np.exp(-square / 2) / (2 * np.pi * np.sqrt(left))
     change = density * (r + h * k - r * square) / left
-    chance, first, second = (
-        np.diff(np.diff(corners, axis=1), axis=2)
-        for corners in (bivariate_normal(h, k, r), density, change)
-    )
-    first, second = (part / np.maximum(chance, _TINY) for part in (first, second))
+    chance, first, second = map(_cells, (bivariate_normal(h, k, r), density, change))
+    faint = (tables > 0) & (chance < _FAINT)
+    if (some := faint.any(axis=(1, 2)) & (np.abs(rho) > 0.5)).any():
+        remote = _remote_cells(h[some], k[some], r[some])
+        chance[some] = np.where(faint[some], remote, chance[some])
+    lost = chance < np.where(faint, 1e-250, 1e-15)
+    first, second = (part / np.where(lost, np.inf, chance) for part in (first, second))
     slope = (tables * first).sum(axis=(1, 2))
     bend = (tables * (second - first**2)).sum(axis=(1, 2))
     # A cell that has people but no chance means that the correlation has overshot.
-    overshot = ((tables > 0) & (chance < _TINY)).any(axis=(1, 2))
+    overshot = (faint & lost).any(axis=(1, 2))
     return np.where(overshot, -rho, slope), np.where(overshot, 0, bend)
+
+
+def _cells(corners: Floats) -> Floats:
+    return np.diff(np.diff(corners, axis=1), axis=2)
+
+
+def _remote_cells(h: Floats, k: Floats, rho: Floats) -> Floats:
+    """The chances of cells far from the diagonal, which are 0 when ``rho`` is ±1.
+
+    They are integrated from there, over the angle whose cosine is the correlation.
+    """
+    nodes, weights = np.polynomial.legendre.leggauss(64)
+    sign, half = np.sign(rho), np.arccos(np.abs(rho)) / 2
+    angle = half[..., None] * (nodes + 1)
+    h, k = h[..., None], (sign * k)[..., None]
+    square = (h**2 - 2 * np.cos(angle) * h * k + k**2) / np.sin(angle) ** 2
+    return _cells(-sign * half * (np.exp(-square / 2) @ weights) / (2 * np.pi))
 
 
 def bivariate_normal(h: Floats, k: Floats, rho: Floats) -> Floats:
