@@ -4,15 +4,19 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from pandas_dif._errors import DIFError, listing, nearest, shown
+from pandas_dif.inputs.misread import reading_hint
+from pandas_dif.inputs.numbers import unpacked
 from pandas_dif.inputs.options import Label, Labels, Selector, Values
+from pandas_dif.inputs.text import id_key, trimmed
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,26 +30,50 @@ class Column:
     compute: Callable[[pd.DataFrame], pd.Series[Any]] | None = None
 
     def read(self, frame: pd.DataFrame) -> pd.Series[Any]:
-        return self.compute(frame) if self.compute else frame[self.name]
+        return unpacked(self.compute(frame) if self.compute else frame[self.name])
 
     def __str__(self) -> str:
         return f"{self.argument} column {shown(self.name)}"
 
 
 class Names:
-    """The labels of a frame's columns, or of the items in long data."""
+    """The labels of a frame's columns, or of the items in long data.
 
-    def __init__(self, labels: Iterable[Label], kind: str, hint: str = "") -> None:
+    A label that is not there as typed is looked for without stray spaces and marks,
+    and among the levels of a MultiIndex. An item id may also differ in case or type.
+    """
+
+    def __init__(
+        self,
+        labels: Iterable[Label],
+        kind: str,
+        hint: Callable[[object], str] = lambda wanted: "",
+    ) -> None:
         self.labels = list(labels)
         self._kind, self._hint = kind, hint
+        self._key = id_key if kind == "item" else _trimmed
         self._places = {label: place for place, label in enumerate(self.labels)}
         self._copies = Counter(self.labels)
 
     def __contains__(self, label: object) -> bool:
+        return bool(self._meant(label))
+
+    @cached_property
+    def _aliases(self) -> dict[Hashable, list[Label]]:
+        aliases: dict[Hashable, list[Label]] = {}
+        for label in self._places:
+            for key in {self._key(part) for part in _parts(label)}:
+                aliases.setdefault(key, []).append(label)
+        return aliases
+
+    def _meant(self, label: Any) -> list[Label]:
+        """The labels that a name could stand for."""
         try:
-            return label in self._places
+            if label in self._places:
+                return [label]
         except TypeError:
-            return False
+            return []
+        return self._aliases.get(self._key(label), [])
 
     def place(self, argument: str, label: object) -> int:
         """The position of one label."""
@@ -54,30 +82,37 @@ class Names:
                 f"{argument} must name one {self._kind}, "
                 f"not be a {type(label).__name__}."
             )
-        if label not in self:
+        meant = self._meant(label)
+        if not meant:
             raise DIFError(
                 f"{argument}: there is no {self._kind} {shown(label)}. "
-                f"{nearest(label, self.labels)}{self._hint}"
+                f"{nearest(label, self.labels)}{self._hint(label)}"
             )
-        if self._copies[label] > 1:
+        if len(meant) > 1:
             raise DIFError(
-                f"{argument}: {self._copies[label]} columns share the duplicate "
+                f"{argument}: {shown(label)} could be any of {listing(meant)}. "
+                "Give one of them in full."
+            )
+        if self._copies[meant[0]] > 1:
+            raise DIFError(
+                f"{argument}: {self._copies[meant[0]]} columns share the duplicate "
                 f"label {shown(label)}. Rename or drop all but one."
             )
-        return self._places[label]
+        return self._places[meant[0]]
 
     def select(self, argument: str, selector: Selector) -> list[int]:
         """The positions of a label, several labels, a slice or a regex, in order."""
         if isinstance(selector, re.Pattern):
-            labels = [label for label in self.labels if selector.search(str(label))]
+            labels = [label for label in self.labels if _matches(selector, label)]
         elif isinstance(selector, slice):
             labels = self._between(argument, selector)
         else:
             labels = self._listed(selector)
         if not labels:
+            wanted = getattr(selector, "pattern", selector)
             raise DIFError(
                 f"{argument}={shown(selector)} selects no {self._kind}. "
-                f"Choose from {listing(self.labels)}.{self._hint}"
+                f"Choose from {listing(self.labels)}.{self._hint(wanted)}"
             )
         places = [self.place(argument, label) for label in labels]
         repeated = [self.labels[p] for p, n in Counter(places).items() if n > 1]
@@ -86,8 +121,14 @@ class Names:
         return places
 
     def _listed(self, selector: Any) -> list[Label]:
-        """A tuple is one label if a column has it, and otherwise several."""
-        return [selector] if selector in self else as_list(selector)
+        """A tuple is one label if a column has it, and otherwise several.
+
+        The top level of a MultiIndex stands for all columns under it.
+        """
+        meant = self._meant(selector)
+        if meant and all(isinstance(x, tuple) and x[0] == selector for x in meant):
+            return meant
+        return [selector] if meant else as_list(selector)
 
     def _between(self, argument: str, span: slice) -> list[Label]:
         """Both ends are included, as in ``DataFrame.loc``."""
@@ -132,28 +173,20 @@ def column_names(frame: object) -> Names:
     """The columns of a frame, with a hint if it looks badly read."""
     if not isinstance(frame, pd.DataFrame):
         raise DIFError(f"data must be a DataFrame, not a {type(frame).__name__}.")
-    labels = frame.columns.tolist()
-    return Names(labels, "column", _reading_hint(labels, frame))
+    return Names(frame.columns.tolist(), "column", partial(reading_hint, frame))
 
 
-def _reading_hint(labels: Sequence[Label], frame: pd.DataFrame) -> str:
-    texts = [str(label) for label in labels]
-    for separator in ";\t|,":
-        if len(texts) <= 2 and any(text.count(separator) >= 2 for text in texts):
-            return (
-                " The file seems to have been read with the wrong separator: "
-                f"try sep={separator!r}."
-            )
-    unnamed = sum(text.startswith("Unnamed:") for text in texts)
-    if len(texts) == 1 or unnamed > len(texts) / 2:
-        return (
-            " The header may be a title line, or the separator or encoding may be "
-            "wrong: read the file again with skiprows=, header=, sep= or encoding=."
-        )
-    named = [name for name in frame.index.names if name is not None]
-    if named:
-        return f" To use the index ({listing(named)}), call reset_index() first."
-    return ""
+def _trimmed(label: Hashable) -> Hashable:
+    return trimmed(label) if isinstance(label, str) else label
+
+
+def _parts(label: Label) -> tuple[Label, ...]:
+    return label if isinstance(label, tuple) else (label,)
+
+
+def _matches(pattern: re.Pattern[str], label: Label) -> bool:
+    texts = {str(label), *(trimmed(str(part)) for part in _parts(label))}
+    return any(pattern.search(text) for text in texts)
 
 
 def _aligned(

@@ -1,32 +1,51 @@
-"""Catching columns and values that are not what they are taken for."""
+"""Catching values and labels that are not what they are taken for."""
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
 
+from pandas_dif import _limits
 from pandas_dif._arrays import Floats
 from pandas_dif._errors import DIFError, listing, shown, warn
 from pandas_dif.inputs.options import Label
 
-_HIGH_CODES = {6, 7, 8, 9, 66, 77, 88, 96, 97, 98, 99}
-_HIGH_CODES |= {666, 777, 888, 996, 997, 998, 999, 9997, 9998, 9999, 99999}
-_LOW_CODES = {-code for code in _HIGH_CODES}
-#: With fewer rows than this, values may all differ by chance.
+#: 6 to 9, 66 to 99, 666 and so on; 96 to 98, 996 to 998 and so on.
+_CODE = re.compile(r"([6-9])\1*|9+[6-8]")
+_BLANK_THEM = "If so, blank them with df.dif.score(missing=[...])."
+#: With fewer levels than this, nearly all may differ by chance.
 _FEW = 20
+
+
+def some_of(phrases: Sequence[str]) -> str:
+    """Join phrases, cutting a long list short."""
+    more = f"; and {len(phrases) - 5:,} more" if len(phrases) > 5 else ""
+    return "; ".join(phrases[:5]) + more
+
+
+def is_missing_code(value: float) -> bool:
+    """Whether a number is among those that are customary for "no answer"."""
+    return value % 1 == 0 and bool(_CODE.fullmatch(f"{abs(value):.0f}"))
 
 
 def likely_missing_codes(scores: Sequence[float]) -> list[float]:
     """The customary missing codes that lie apart from an item's other scores."""
-    low = [score for score in scores if score in _LOW_CODES]
-    rest = [score for score in scores if score not in _LOW_CODES]
-    if low and not (rest and _apart(rest[0] - low[-1], rest)):
+    low = [score for score in scores if score < 0 and is_missing_code(score)]
+    rest = [score for score in scores if score not in low]
+    if rest[:4] == [-1, 1, 2, 3]:
+        low, rest = [*low, -1], rest[1:]
+    elif low and not (rest and _apart(rest[0] - low[-1], rest)):
         low, rest = [], list(scores)
     for cut in range(1, len(rest)):
         real, high = rest[:cut], rest[cut:]
-        coded = high[-1] >= 9 and _HIGH_CODES.issuperset(high)
-        if coded and _apart(high[0] - real[-1], real):
+        if not all(score > 0 and is_missing_code(score) for score in high):
+            continue
+        gap = high[0] - real[-1]
+        # A 7 or an 8 is often a score, and must stand further from a full scale.
+        full = len(real) > 1 and real[-1] - real[0] == len(real) - 1
+        if _apart(gap, real) and (high[-1] >= 9 or (high[0] > 6 and gap > 2 and full)):
             return low + high
     return low
 
@@ -35,27 +54,53 @@ def _apart(gap: float, scores: Sequence[float]) -> bool:
     return bool(gap > max(1, np.diff(scores).max(initial=0)))
 
 
+def _codes_among(values: Floats) -> tuple[list[float], list[float]]:
+    """An item's likely missing codes, and its other scores."""
+    scores = values.tolist()
+    ordinary = not scores or (scores[0] > -1 and scores[-1] < 7)
+    codes = [] if ordinary else likely_missing_codes(scores)
+    return codes, [score for score in scores if score not in codes]
+
+
 def check_missing_codes(items: Sequence[Label], scores: Sequence[Floats]) -> None:
     """Warn of likely missing codes; refuse them in an item that is otherwise binary."""
-    advice = "If so, blank them with df.dif.score(missing=[...])."
     doubts = []
     for item, values in zip(items, scores, strict=True):
-        if not len(values) or (values[0] > -6 and values[-1] < 9):
+        codes, rest = _codes_among(values)
+        if not codes:
             continue
-        codes = likely_missing_codes(values.tolist())
-        rest = [value for value in values.tolist() if value not in codes]
         said = f"{shown(item)} holds {listing(codes)} beside {listing(rest)}"
-        if codes and len(rest) == 2 and rest[1] - rest[0] == 1:
+        if len(rest) == 2 and rest[1] - rest[0] == 1:
             raise DIFError(
                 f"Item {said}, which makes a binary item non-binary. Are these missing "
-                f"codes? {advice} If they are real scores, rescale the item."
+                f"codes? {_BLANK_THEM} If they are real scores, rescale the item."
             )
-        doubts += [said] * bool(codes)
+        doubts.append(said)
     if doubts:
-        more = f"; and {len(doubts) - 5} more items" if len(doubts) > 5 else ""
         warn(
             "Some values look like missing codes, but were counted as scores: "
-            f"{'; '.join(doubts[:5])}{more}. {advice}"
+            f"{some_of(doubts)}. {_BLANK_THEM}"
+        )
+
+
+def check_reversible(item: Label, scores: Floats) -> None:
+    """Refuse to reverse a likely missing code, which no later check would know."""
+    codes, rest = _codes_among(scores)
+    if codes:
+        raise DIFError(
+            f"Item {shown(item)} holds {listing(codes)} beside {listing(rest)}, and "
+            "cannot be reversed. List missing codes in missing= or omitted=, or give "
+            "every real score in scores=."
+        )
+
+
+def check_size(what: object, scores: Floats) -> None:
+    """Refuse numbers that no item could score."""
+    odd = scores[np.abs(scores) > _limits.SCORE]
+    if len(odd):
+        raise DIFError(
+            f"The {what} holds {listing(odd)}, which cannot be an item's score. "
+            "Blank it with df.dif.score(missing=...), or leave the column out."
         )
 
 

@@ -1,0 +1,106 @@
+"""Raw answers: when two are the same, and whether a key fits them."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Hashable, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pandas_dif._errors import DIFError, listing, shown
+from pandas_dif.inputs.numbers import parse_cell
+from pandas_dif.inputs.plausible import is_missing_code
+from pandas_dif.inputs.text import folded, says_no_answer
+
+#: What a missing value and an empty text both come to.
+BLANK = ""
+#: With this many answers, somebody should have the right one.
+_ENOUGH = 30
+_BETWEEN_OPTIONS = re.compile(r"[\s,;|/+&]")
+
+
+def answer_key(cell: Any) -> Hashable:
+    """What identifies an answer: case and spaces do not, nor how a number is held."""
+    if not pd.api.types.is_scalar(cell):
+        raise DIFError(f"An answer or a code must be one value, not {shown(cell)}.")
+    if pd.isna(cell):
+        return BLANK
+    number = parse_cell(cell)
+    if number is not None and not np.isnan(number):
+        return round(number, 10)
+    return folded(cell).replace("’", "'") if isinstance(cell, str) else str(cell)
+
+
+def is_no_answer(answer: Hashable) -> bool:
+    """Whether an answer is blank, or text such as "NA" that stands for a blank."""
+    number = parse_cell(answer)
+    return number is not None and bool(np.isnan(number))
+
+
+def options(answer: Hashable) -> str:
+    """The option letters, A to J, that an answer marks; empty for other answers."""
+    letters = _BETWEEN_OPTIONS.sub("", answer) if isinstance(answer, str) else ""
+    marked = re.fullmatch("[a-j]+", letters) and len(set(letters)) == len(letters)
+    return letters if marked else ""
+
+
+def choice(answer: Hashable) -> Hashable:
+    """An answer in the form in which "BCD" and "d, b, c" are equal."""
+    return "".join(sorted(options(answer))) or answer
+
+
+def key_doubts(
+    item: str, key: Sequence[Any], cells: Sequence[Any], people: int
+) -> list[str]:
+    """Refuse a key of another kind than the answers, and list lesser doubts.
+
+    ``cells`` are the distinct answers that ``people`` gave.
+    """
+    right, answers = [answer_key(k) for k in key], [answer_key(c) for c in cells]
+    given, doubts = {choice(answer) for answer in answers}, []
+    if given.isdisjoint(map(choice, right)):
+        kinds = {type(answer) for answer in answers}
+        if len(given) > 1 and kinds.isdisjoint(map(type, right)):
+            raise DIFError(
+                f"The key of {item} is {listing(key)}, but its answers are "
+                f"{listing(cells)}. Write the key as the answers are written, or "
+                "leave the item out of key if it is already scored."
+            )
+        if people >= _ENOUGH:
+            doubts += [f"nobody gave the key of {item}, {listing(key)}"]
+    codes = [
+        cell
+        for cell, answer in zip(cells, answers, strict=True)
+        if answer not in right and _is_code(answer, right, answers)
+    ]
+    if codes:
+        doubts += [
+            f"{listing(codes)} in {item} counted as wrong, but may belong in missing= "
+            "or omitted="
+        ]
+    if len(right) > 1 and choice("".join(map(options, right))) in given:
+        doubts += [
+            f"any one of {listing(key)} counted as right in {item} (write a "
+            "multi-select key as one text)"
+        ]
+    orders = {options(a) for a in answers if choice(a) == choice(right[0])}
+    if len(orders) > 2 and options(right[0]) != choice(right[0]):
+        doubts += [f"the letters of {listing(key)} counted in any order in {item}"]
+    return doubts
+
+
+def _is_code(
+    answer: Hashable, right: Sequence[Hashable], answers: Sequence[Hashable]
+) -> bool:
+    """Whether an answer looks like a missing code among the options."""
+    if says_no_answer(answer) or answer in (".", "-", "*", "?"):
+        return True
+    if not (isinstance(answer, float) and is_missing_code(answer)):
+        return False
+    if all(map(options, right)):
+        return True
+    others = [a for a in [*answers, *right] if isinstance(a, float)]
+    others = [a for a in others if a in right or not is_missing_code(a)]
+    return bool(others) and set(others) <= set(range(7))

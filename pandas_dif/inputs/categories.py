@@ -1,0 +1,112 @@
+"""Ordered categoricals, whose positions are scores unless something says otherwise.
+
+``read_stata`` keeps only the labels that occur, those of missing codes included,
+and drops the numbers behind them.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Mapping, Sequence
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pandas_dif._arrays import Floats
+from pandas_dif._errors import DIFError, listing, shown, warn
+from pandas_dif.inputs.numbers import parse_cell
+from pandas_dif.inputs.options import Label
+from pandas_dif.inputs.text import id_key, says_no_answer
+
+#: An item's labels, from the lowest score to the highest.
+Ladder = tuple[Hashable, ...]
+
+_ADVICE = "Give each label its score with df.dif.score(scores={...})."
+
+
+def read_ladder(
+    series: pd.Series[Any], what: object, but: Sequence[Hashable] = ()
+) -> Ladder | None:
+    """The labels whose positions are a column's scores; None if it has no such labels.
+
+    Blank labels and those in ``but`` are not among them.
+    """
+    dtype = series.dtype
+    if not (isinstance(dtype, pd.CategoricalDtype) and dtype.ordered):
+        return None
+    cells = {x: parse_cell(x) for x in dtype.categories.tolist() if x not in but}
+    cells = {x: cell for x, cell in cells.items() if cell is None or not np.isnan(cell)}
+    numbers = [cell for cell in cells.values() if cell is not None]
+    if len(numbers) == len(cells):
+        if numbers == sorted(numbers) or list(cells) == sorted(cells, key=str):
+            return None
+        if numbers == sorted(numbers, reverse=True):
+            return tuple(cells)
+    codes = [label for label in cells if says_no_answer(label)]
+    if used := [label for label in codes if (series == label).any()]:
+        raise DIFError(
+            f"The {what} has {listing(used)} among its ordered categories, which "
+            "would count as a score. Say what each label means with "
+            "df.dif.score(scores={...}, missing=[...], omitted=[...])."
+        )
+    ladder = tuple(label for label in cells if label not in codes)
+    offsets = {n - i for i, x in enumerate(ladder) if (n := cells[x]) is not None}
+    if len(offsets) > 1 or not offsets <= {0, 1}:
+        raise DIFError(
+            f"The {what} has the ordered categories {listing(ladder, most=12)}, whose "
+            f"numbers do not fit their positions. {_ADVICE}"
+        )
+    return ladder
+
+
+def first_scores(ladders: Sequence[Ladder | None]) -> dict[Ladder, int]:
+    """The score of each ladder's lowest label: 0, unless a longer one starts lower."""
+    keys = {ladder: _keys(ladder) for ladder in ladders if ladder}
+    first = dict.fromkeys(keys, 0)
+    by_length = sorted(keys, key=len, reverse=True)
+    for place, ladder in enumerate(by_length):
+        own = keys[ladder]
+        for longer in by_length[:place]:
+            start = keys[longer].index(own[0]) if own[0] in keys[longer] else 0
+            if keys[longer][start : start + len(own)] == own:
+                first[ladder] = first[longer] + start
+                break
+    return first
+
+
+def positions(labels: Sequence[Hashable], ladder: Ladder, first: int = 0) -> Floats:
+    """The score of each of some labels; NaN if it is not on the ladder."""
+    steps: dict[Hashable, int] = {}
+    for key in _keys(ladder):
+        steps.setdefault(key, first + len(steps))
+    return np.array([steps.get(id_key(label), np.nan) for label in labels], float)
+
+
+def check_ladders(items: Mapping[Ladder, Sequence[Label]]) -> None:
+    """Refuse items on one scale, of which one lacks a label between two of its own.
+
+    Several items with just two labels are more likely a binary scale of their own,
+    as in wrong and right beside wrong, partial and right: that is a warning.
+    """
+    keys = {ladder: _keys(ladder) for ladder in items}
+    doubt = ""
+    for short, long in combinations(sorted(items, key=len), 2):
+        shared = [key for key in keys[short] if key in keys[long]]
+        steps = [np.diff([keys[x].index(key) for key in shared]) for x in (short, long)]
+        related = len(shared) >= max(2, len(short) - 1 + (len(short) < 4))
+        if not related or np.array_equal(steps[0], np.abs(steps[1])):
+            continue
+        doubt = (
+            f"Item {shown(items[short][0])} has the ordered categories "
+            f"{listing(short, most=12)}, but item {shown(items[long][0])} has "
+            f"{listing(long, most=12)}, so their positions may not be their scores."
+        )
+        if len(short) > 2 or len(items[short]) < 2:
+            raise DIFError(f"{doubt} {_ADVICE}")
+    if doubt:
+        warn(f"{doubt} Items with two categories were taken as binary. {_ADVICE}")
+
+
+def _keys(ladder: Ladder) -> list[Hashable]:
+    return list(dict.fromkeys(id_key(label) for label in ladder))

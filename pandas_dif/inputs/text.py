@@ -1,0 +1,47 @@
+"""Text as people type it and programs export it."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Hashable
+
+#: A byte-order mark, also as Latin-1 shows it, and spaces of no width.
+_INVISIBLE = re.compile("\ufeff|ï»¿|\u200b|\u2060")
+_WHOLE = re.compile(r"([+-]?\d{1,30})(?:[.,]0{1,2})?")
+_NO_ANSWER = re.compile(
+    r"\b(omit(ted)?|omission|missing|skip(ped)?|refus(ed|al)|invalid|unanswered"
+    r"|inapplicable|(not|non) (reached|administered|presented|applicable|attempted"
+    r"|answered|asked|scored|scorable|response)|no (answer|response)"
+    r"|multiple (answers?|marks?|responses?)|(don['’]?t|do not) know"
+    r"|(can['’]?t|cannot) (say|choose)|prefer not to|keine angabe|weiss nicht"
+    r"|ne sai[st] pas|no sabe|no contesta)\b|^(blank|dk|nr)$"
+)
+
+
+def trimmed(text: str) -> str:
+    """Text without surrounding spaces or invisible marks, its accents composed."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", _INVISIBLE.sub("", text))
+    return text.strip()
+
+
+def folded(text: str) -> str:
+    """What is left of text if case and spacing do not matter."""
+    return " ".join(trimmed(text).casefold().split())
+
+
+def id_key(label: Hashable) -> Hashable:
+    """What identifies an id: case and spaces do not, and 1, 1.0 and "1" are one."""
+    if not isinstance(label, str):
+        return label
+    text = folded(label)
+    whole = _WHOLE.fullmatch(text)
+    return int(whole[1]) if whole else text
+
+
+def says_no_answer(label: object) -> bool:
+    """Whether a label reads like "omitted", "not reached" or "don't know"."""
+    if not isinstance(label, str):
+        return False
+    return bool(_NO_ANSWER.search(re.sub("[_-]", " ", folded(label))))
