@@ -26,11 +26,16 @@ _ADVICE = "Give each label its score with df.dif.score(scores={...})."
 
 
 def read_ladder(
-    series: pd.Series[Any], what: object, but: Sequence[Hashable] = ()
+    series: pd.Series[Any],
+    what: object,
+    but: Sequence[Hashable] = (),
+    *,
+    checked: bool = True,
 ) -> Ladder | None:
     """The labels whose positions are a column's scores; None if it has no such labels.
 
-    Blank labels and those in ``but`` are not among them.
+    Blank labels and those in ``but`` are not among them. If ``checked``, a row with
+    a label such as "omitted" is an error.
     """
     dtype = series.dtype
     if not (isinstance(dtype, pd.CategoricalDtype) and dtype.ordered):
@@ -44,7 +49,7 @@ def read_ladder(
         if numbers == sorted(numbers, reverse=True):
             return tuple(cells)
     codes = [label for label in cells if says_no_answer(label)]
-    if used := [label for label in codes if (series == label).any()]:
+    if used := [label for label in codes if checked and (series == label).any()]:
         raise DIFError(
             f"The {what} has {listing(used)} among its ordered categories, which "
             "would count as a score. Say what each label means with "

@@ -11,12 +11,13 @@ import numpy as np
 from pandas_dif import _limits
 from pandas_dif._arrays import MISSING, Codes, Floats, Ints, translate
 from pandas_dif._errors import DIFError, listing, shown, warn
+from pandas_dif.inputs.clues import check_clues
 from pandas_dif.inputs.items import check_categories
 from pandas_dif.inputs.labels import Levels, check_levels, settle
 from pandas_dif.inputs.options import Label
 from pandas_dif.inputs.partition import Facts, Partition
 from pandas_dif.inputs.persons import check_constant, repeated_row
-from pandas_dif.inputs.plausible import check_not_id
+from pandas_dif.inputs.plausible import check_not_id, some_of
 from pandas_dif.inputs.responses import Long, dense, rows_by_code
 from pandas_dif.inputs.roles import Roles
 from pandas_dif.inputs.rows import Rows
@@ -52,6 +53,7 @@ def compile_codebook(facts: Facts, roles: Roles) -> Codebook:
         role: settle(seen, ids=role == "item") for role, seen in facts.seen.items()
     }
     _check_levels(levels, facts, roles)
+    check_clues(facts.clues, roles)
 
     ids = levels.get("item")
     items = ids.labels if ids else [column.name for column in roles.items]
@@ -81,10 +83,9 @@ def _check_levels(levels: dict[int | str, Levels], facts: Facts, roles: Roles) -
             check_not_id(what, len(found.cells), people)
         merged += [f"{listing(spellings)} in {names}" for spellings in found.merged]
     if merged:
-        more = f"; and {len(merged) - 5} more" if len(merged) > 5 else ""
         warn(
             "Labels that differ only in case, spaces or type were taken as one: "
-            f"{'; '.join(merged[:5])}{more}."
+            f"{some_of(merged)}. If they are different, rename them."
         )
 
 

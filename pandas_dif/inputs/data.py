@@ -10,9 +10,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pandas_dif._arrays import Bools, Floats, Ints, tally
+from pandas_dif._arrays import Bools, Ints
 from pandas_dif._errors import DIFError, listing, shown, warn
-from pandas_dif.inputs import plausible
 from pandas_dif.inputs.codebook import Codebook, Encoded, compile_codebook, encode
 from pandas_dif.inputs.columns import Names, column_names
 from pandas_dif.inputs.comparisons import Comparison, comparisons
@@ -24,6 +23,7 @@ from pandas_dif.inputs.partition import read_partition
 from pandas_dif.inputs.roles import Roles, assign
 from pandas_dif.inputs.rows import InMemory, Parts
 from pandas_dif.inputs.sample import Sample
+from pandas_dif.inputs.vetting import vet
 
 
 @singledispatch
@@ -104,8 +104,7 @@ def read(frame: Any, options: Options, needs: Needs) -> Data:
     studied, anchor = _studied_and_anchor(book, options)
     encoded = partitions.map(lambda part: encode(part, book))
     data = Data(book, options, frames, encoded, studied, anchor)
-    _check_items(data)
-    _check_cells(data)
+    vet(book, encoded, options, data.relevant, anchor)
     return data
 
 
@@ -130,73 +129,6 @@ def item_places(book: Codebook, argument: str, selector: Selector) -> list[int]:
     if selector is None:
         return list(range(len(book.items)))
     return Names(book.items, "item").select(argument, selector)
-
-
-def _check_items(data: Data) -> None:
-    book, roles = data.book, data.book.roles
-    places = np.flatnonzero(data.relevant).tolist()
-    items, scores = [book.items[p] for p in places], [book.scores[p] for p in places]
-    if not roles.response and not roles.weights:
-        for column, values, rows in zip(
-            roles.items, scores, book.answered, strict=True
-        ):
-            plausible.check_not_id(column, len(values), rows)
-    plausible.check_missing_codes(items, scores)
-    widest = plausible.widest(scores)
-    if widest is not None and (roles.swept or data.anchor[places[widest]]):
-        _check_not_total(data, places[widest])
-    if roles.swept:
-        plausible.check_swept(items, scores)
-
-
-def _check_not_total(data: Data, suspect: int) -> None:
-    """Refuse an item that is the sum of all the others."""
-    book = data.book
-    if book.roles.response and not book.roles.person:
-        return
-    signs = data.relevant.astype(float)
-    signs[suspect] = -1
-    points = np.zeros((len(signs), max(len(scores) for scores in book.scores)))
-    for row, scores, sign in zip(points, book.scores, signs, strict=True):
-        row[: len(scores)] = sign * scores
-
-    def agreement(part: Encoded) -> Floats:
-        some = (
-            part.rows
-            if part.rows.person is not None
-            else part.rows.take(np.arange(min(len(part.rows), 2000)))
-        )
-        rows, _ = some.responses.of(suspect)
-        difference = some.responses.sum(points)[rows]
-        return np.array([len(rows), np.count_nonzero(np.abs(difference) > 1e-6)])
-
-    rows, differing = data.encoded.reduce(agreement)
-    if rows >= 10 and not differing:
-        raise DIFError(
-            f"{shown(book.items[suspect])} is the sum of the other items: it is a "
-            "total, not an item. Give it as match=, or leave it out (in a formula: "
-            '". - name").'
-        )
-
-
-def _check_cells(data: Data) -> None:
-    """Refuse a ``by`` that keeps the groups apart, as a person id does."""
-    book = data.book
-    if not book.roles.by or not book.roles.groups:
-        return
-    levels = max(len(book.levels[p].cells) for p in range(len(book.roles.groups)))
-    shape = (book.size("by"), levels + 1)
-
-    def counts(part: Encoded) -> Floats:
-        assert part.cell is not None
-        cells = [part.cell.astype(np.int32) * shape[1] + g + 1 for g in part.groups]
-        return np.array([tally(c, shape[0] * shape[1]).reshape(shape) for c in cells])
-
-    if (np.count_nonzero(data.encoded.reduce(counts)[:, :, 1:], axis=2) < 2).all():
-        raise DIFError(
-            f"No level of by={listing(c.name for c in book.roles.by)} holds two "
-            "groups, so nothing can be compared. Is it an id, or the group itself?"
-        )
 
 
 def _place(cell: Cell, comparison: Comparison) -> str:

@@ -12,9 +12,11 @@ from numpy.typing import NDArray
 
 from pandas_dif import _limits
 from pandas_dif._arrays import MISSING, Codes, Floats, Ints, chunks, translate
-from pandas_dif._errors import DIFError, listing
+from pandas_dif._errors import DIFError
+from pandas_dif.inputs.categories import first_scores, positions, read_ladder
 from pandas_dif.inputs.columns import Column
-from pandas_dif.inputs.numbers import as_numbers, parse_cell
+from pandas_dif.inputs.numbers import as_numbers
+from pandas_dif.inputs.plausible import check_no_summary, check_size
 
 _ADVICE = "Turn answers or labels into scores first, with df.dif.score(...)."
 
@@ -38,20 +40,37 @@ def read_wide(
     )
     values = [column.read(frame) for column in columns]
     narrowed = rows is None and _narrow_by_rows(columns, values, frame, codes)
-    scales = [
-        _compact(out, 0) if narrowed else read_scores(series, column, rows, out)
-        for series, column, out in zip(values, columns, codes, strict=True)
+    ladders = [
+        read_ladder(v, c, checked=False) for v, c in zip(values, columns, strict=True)
     ]
+    first = first_scores(ladders)
+    scales = [
+        _compact(out, 0)
+        if narrowed
+        else read_scores(series, column, rows, out, first.get(ladder or (), 0))
+        for series, column, out, ladder in zip(
+            values, columns, codes, ladders, strict=True
+        )
+    ]
+    check_no_summary(
+        codes,
+        [scale.scores for scale in scales],
+        lambda row: frame.index[row if rows is None else int(rows[row])],
+    )
     for column, scale in zip(columns, scales, strict=True):
         check_categories(column, len(scale.scores))
     return codes, scales
 
 
 def read_scores(
-    series: pd.Series[Any], column: Column, rows: Ints | None, out: Codes
+    series: pd.Series[Any],
+    column: Column,
+    rows: Ints | None,
+    out: Codes,
+    first: int = 0,
 ) -> Scale:
     """Write one column's codes into ``out``."""
-    values = _scores(series if rows is None else series.iloc[rows], column)
+    values = _scores(series if rows is None else series.iloc[rows], column, first)
     blanks = _narrow(values, out)
     if blanks is not None:
         return _compact(out, blanks)
@@ -61,12 +80,7 @@ def read_scores(
         scores, places = np.unique(np.round(distinct, 10), return_inverse=True)
     if len(scores) >= MISSING:
         check_categories(column, len(scores))
-    odd = distinct[np.abs(distinct) > _limits.SCORE]
-    if len(odd):
-        raise DIFError(
-            f"The {column} holds {listing(odd)}, which cannot be an item's score. "
-            "Blank it with df.dif.score(missing=...), or leave the column out."
-        )
+    check_size(column, distinct)
     out[:] = translate(codes, np.append(places, MISSING).astype(np.uint8))
     return Scale(scores, int(np.count_nonzero(codes >= 0)))
 
@@ -80,17 +94,12 @@ def check_categories(what: object, count: int) -> None:
         )
 
 
-def _scores(series: pd.Series[Any], column: Column) -> NDArray[Any]:
-    """An ordered categorical of labels scores 0, 1, ...; all else must be numbers."""
-    dtype = series.dtype
-    if not (isinstance(dtype, pd.CategoricalDtype) and dtype.ordered):
+def _scores(series: pd.Series[Any], column: Column, first: int) -> NDArray[Any]:
+    """Ordered labels score from ``first`` up; all else must be numbers."""
+    ladder = read_ladder(series, column)
+    if ladder is None:
         return as_numbers(series, column, _ADVICE)
-    cells = [parse_cell(label) for label in dtype.categories]
-    numbers = [cell for cell in cells if cell is not None and not np.isnan(cell)]
-    if None not in cells and numbers == sorted(numbers):
-        return as_numbers(series, column)
-    real = np.array([cell is None or not np.isnan(cell) for cell in cells], bool)
-    scores = np.where(real, np.cumsum(real) - 1, np.nan)
+    scores = positions(series.cat.categories.tolist(), ladder, first)
     return np.append(scores, np.nan)[series.cat.codes.to_numpy()]
 
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import numbers
 import re
-import unicodedata
 from collections import Counter
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
@@ -18,29 +17,22 @@ from pandas_dif._errors import DIFError, listing
 from pandas_dif.inputs.columns import Column
 from pandas_dif.inputs.numbers import factorize
 from pandas_dif.inputs.options import Label
+from pandas_dif.inputs.text import id_key, is_blank_label, trimmed
 
 #: One label for each of a role's columns.
 Cell = tuple[Any, ...]
 
-_WHOLE = re.compile(r"[+-]?\d{1,18}([.,]0{1,2})?")
 _DECIMAL = re.compile(r"-?\d+\.\d*[1-9]")
 
 
 def level_key(label: Hashable) -> Hashable:
-    """What identifies a level: case and spaces do not, and 1, 1.0 and "1" are one."""
-    if not isinstance(label, str):
-        return label
-    text = unicodedata.normalize("NFC", label).strip().casefold()
-    if _WHOLE.fullmatch(text):
-        return int(re.split("[.,]", text)[0])
-    if _DECIMAL.fullmatch(text):
-        return float(text)
-    return {"true": 1, "false": 0}.get(text, text)
-
-
-def id_key(label: Hashable) -> Hashable:
-    """What identifies an item or a person: only surrounding spaces do not."""
-    return label.strip() if isinstance(label, str) else label
+    """What identifies a level: as for an id, and 0.5 is "0.5" and True is "TRUE"."""
+    key = id_key(label)
+    if not isinstance(key, str):
+        return key
+    if _DECIMAL.fullmatch(key):
+        return float(key)
+    return {"true": 1, "false": 0}.get(key, key)
 
 
 @dataclass(frozen=True)
@@ -111,8 +103,8 @@ def _ready_codes(
     values: pd.Series[Any], order: list[Any], most: int
 ) -> tuple[Ints, Iterable[Any]] | None:
     """A categorical's own codes, or close integers as theirs: no hashing, no copy."""
-    if 0 < len(order) <= most and all(id_key(label) != "" for label in order):
-        return np.asarray(values.array.codes), order  # type: ignore[attr-defined]
+    if 0 < len(order) <= most and not any(map(is_blank_label, order)):
+        return np.asarray(values.array.codes), order
     if isinstance(values.dtype, np.dtype) and values.dtype.kind == "i" and len(values):
         numbers = values.to_numpy()
         low, high = int(numbers.min()), int(numbers.max())
@@ -134,7 +126,7 @@ def _hashed_codes(
         found, labels = factorize(values.iloc[part], column)
         check_levels([column], len(labels), limit)
         lookup = [
-            -1 if id_key(label) == "" else places.setdefault(label, len(places))
+            -1 if is_blank_label(label) else places.setdefault(label, len(places))
             for label in labels
         ]
         check_levels([column], len(places), limit)
@@ -161,6 +153,8 @@ class Levels:
     codes: dict[Cell, int]
     #: The sets of spellings that were taken as one label.
     merged: list[list[Any]]
+    #: The people, or in long data the rows, at each level.
+    people: list[float]
 
     @property
     def labels(self) -> list[Label]:
@@ -171,7 +165,7 @@ class Levels:
 def settle(seen: Seen, *, ids: bool = False) -> Levels:
     """Merge spellings of one level, and sort: by category order, or else by label.
 
-    ``ids`` is for item ids, which are merged less freely and sort as q2, q10.
+    ``ids`` is for item ids, which sort as q2, q10, and of which "1.10" is not "1.1".
     """
     key = id_key if ids else level_key
     names, merged = [], []
@@ -189,10 +183,14 @@ def settle(seen: Seen, *, ids: bool = False) -> Levels:
     }
     ordered = sorted(set(ranked.values()))
     codes = {cell: code for code, cell in enumerate(ordered)}
+    held = [0.0] * len(ordered)
+    for cell, rank in ranked.items():
+        held[codes[rank]] += seen.people[cell]
     return Levels(
         cells=[tuple(name for _, name in cell) for cell in ordered],
         codes={cell: codes[rank] for cell, rank in ranked.items()},
         merged=merged,
+        people=held,
     )
 
 
@@ -201,7 +199,7 @@ def _name(spellings: Counter[Any], ids: bool) -> Any:
     label = min(spellings, key=lambda label: (-spellings[label], str(label)))
     if isinstance(label, float) and label.is_integer() and abs(label) < 2**53:
         return int(label)
-    return label if ids else id_key(label)
+    return trimmed(label) if isinstance(label, str) and not ids else label
 
 
 def _sort_key(key: Any, natural: bool) -> tuple[str, Any]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import numbers
 import re
 from decimal import Decimal
@@ -14,7 +15,7 @@ from numpy.typing import NDArray
 from pandas_dif._arrays import Floats, Ints
 from pandas_dif._errors import DIFError, listing
 from pandas_dif.inputs.misread import text_hint
-from pandas_dif.inputs.text import folded, trimmed
+from pandas_dif.inputs.text import folded, is_blank_label, trimmed
 
 _WORDS = {"true": 1.0, "false": 0.0}
 _BLANKS = {"", "na", "n/a", "#n/a", "nan", "<na>", "null"}
@@ -118,13 +119,22 @@ def parse_cell(cell: object) -> float | None:
 
 
 def is_blank(column: pd.Series[Any], what: object) -> NDArray[np.bool_]:
-    """Where a column is missing or holds only spaces."""
+    """Where a column is missing, or holds text that stands for that."""
     column = unpacked(column)
     if column.dtype.kind in "iufb":
         return np.isnan(as_numbers(column, what))
     codes, cells = factorize(column, what)
-    blank = [isinstance(cell, str) and not trimmed(cell) for cell in cells]
-    return np.array([*blank, True])[codes]
+    return np.array([*_blank_cells(cells), True])[codes]
+
+
+def _blank_cells(cells: list[Any]) -> list[bool]:
+    """Among numbers "NA" is blank too."""
+    values = []
+    for cell in cells:
+        if (value := parse_cell(cell)) is None:
+            return [is_blank_label(cell) for cell in cells]
+        values.append(value)
+    return [math.isnan(value) for value in values]
 
 
 def plain(column: pd.Series[Any]) -> pd.Series[Any]:
@@ -146,6 +156,7 @@ def plain(column: pd.Series[Any]) -> pd.Series[Any]:
     if all(parse_cell(cell) is not None for cell in cells):
         values = np.append(parse_cells(cells, what), np.nan)
     else:
-        cells = [trimmed(c) or np.nan if isinstance(c, str) else c for c in cells]
+        cells = [trimmed(c) if isinstance(c, str) else c for c in cells]
+        cells = [np.nan if is_blank_label(cell) else cell for cell in cells]
         values = pd.Series([*cells, np.nan], dtype=object).to_numpy()
     return pd.Series(values[codes], column.index, values.dtype, column.name)

@@ -18,12 +18,13 @@ from numpy.typing import NDArray
 from pandas_dif import _limits
 from pandas_dif._arrays import Floats, Ints, pick
 from pandas_dif._errors import DIFError, listing, shown
+from pandas_dif.inputs.clues import Clues, find_clues
 from pandas_dif.inputs.columns import Column
 from pandas_dif.inputs.items import read_scores, read_wide
 from pandas_dif.inputs.labels import Coded, Seen, read_labels
 from pandas_dif.inputs.left_out import LeftOut, check_whole_persons, find_lacks, sift
 from pandas_dif.inputs.numbers import as_numbers
-from pandas_dif.inputs.persons import read_persons
+from pandas_dif.inputs.person_ids import read_persons
 from pandas_dif.inputs.responses import Long, Responses, Wide, count_categories
 from pandas_dif.inputs.roles import Roles
 from pandas_dif.inputs.rows import Rows
@@ -43,6 +44,7 @@ class Facts:
     #: The values of ``match``, if they are all whole or half numbers.
     match_values: Floats | None
     left_out: LeftOut
+    clues: Clues
 
     def __add__(self, other: Facts) -> Facts:
         return Facts(
@@ -55,6 +57,7 @@ class Facts:
             self.answered + other.answered,
             union(self.match_values, other.match_values),
             self.left_out + other.left_out,
+            self.clues + other.clues,
         )
 
 
@@ -81,7 +84,9 @@ def read_partition(frame: pd.DataFrame, roles: Roles) -> Partition:
     match = None if roles.match is None else _numbers(frame, roles.match)
     numbers = {column.argument: _numbers(frame, column) for column in roles.numbers}
     person_ids = None if roles.person is None else roles.person.read(frame)
-    person = None if person_ids is None else read_persons(person_ids, roles.person)
+    person, spellings = None, ""
+    if person_ids is not None:
+        person, spellings = read_persons(person_ids, roles.person, labels["item"].codes)
 
     lacks = find_lacks(frame, roles, labels, person, {"match": match, **numbers})
     if person is not None and person_ids is not None and roles.whole_persons:
@@ -105,6 +110,7 @@ def read_partition(frame: pd.DataFrame, roles: Roles) -> Partition:
         answered=Counter(dict(zip(keys, answered, strict=True))),
         match_values=None if match is None else grid_values(match),
         left_out=left_out,
+        clues=find_clues(frame, roles, match, spellings),
     )
     everyone = np.broadcast_to(np.int8(0), len(responses))
     rows = Rows(responses, everyone, weights, match, None, numbers, kept)

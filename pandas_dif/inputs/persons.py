@@ -6,26 +6,12 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from pandas_dif import _limits
 from pandas_dif._arrays import MISSING, Bools, Ints, chunks
 from pandas_dif._errors import DIFError
-from pandas_dif.inputs.labels import id_key
-from pandas_dif.inputs.numbers import factorize
-from pandas_dif.inputs.responses import Long, dense
+from pandas_dif.inputs.responses import Long
 from pandas_dif.inputs.rows import Rows
-
-
-def read_persons(ids: pd.Series[Any], what: object) -> Ints:
-    """A code for each row's person, -1 where blank. Surrounding spaces are ignored."""
-    if isinstance(ids.dtype, np.dtype) and ids.dtype.kind in "iu":
-        return dense(ids.to_numpy())
-    codes, cells = factorize(ids, what)
-    places: dict[Any, int] = {}
-    keys = (id_key(cell) for cell in cells)
-    lookup = [-1 if key == "" else places.setdefault(key, len(places)) for key in keys]
-    return np.array([*lookup, -1], np.int32)[codes]
 
 
 def repeated_row(responses: Long) -> int | None:

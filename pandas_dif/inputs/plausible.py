@@ -3,20 +3,32 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from pandas_dif import _limits
-from pandas_dif._arrays import Floats
+from pandas_dif._arrays import Codes, Floats
 from pandas_dif._errors import DIFError, listing, shown, warn
+from pandas_dif.inputs.columns import Column
 from pandas_dif.inputs.options import Label
+from pandas_dif.inputs.text import folded, id_key
 
 #: 6 to 9, 66 to 99, 666 and so on; 96 to 98, 996 to 998 and so on.
 _CODE = re.compile(r"([6-9])\1*|9+[6-8]")
 _BLANK_THEM = "If so, blank them with df.dif.score(missing=[...])."
 #: With fewer levels than this, nearly all may differ by chance.
-_FEW = 20
+FEW_LEVELS = 20
+_MARGINS = (
+    "total",
+    "totals",
+    "grand total",
+    "sum",
+    "mean",
+    "average",
+    "summe",
+    "gesamt",
+)
 
 
 def some_of(phrases: Sequence[str]) -> str:
@@ -106,7 +118,7 @@ def check_size(what: object, scores: Floats) -> None:
 
 def check_not_id(what: object, levels: int, rows: float) -> None:
     """Refuse a column in which nearly every row has its own value."""
-    if levels >= _FEW and levels > 0.9 * rows:
+    if (levels >= FEW_LEVELS and levels > 0.9 * rows) or 8 <= levels == rows:
         raise DIFError(
             f"The {what} has {levels:,} distinct values among {rows:,.0f} people, so "
             "it looks like an id or a continuous measure. Leave it out, or use a "
@@ -114,26 +126,64 @@ def check_not_id(what: object, levels: int, rows: float) -> None:
         )
 
 
-def widest(scores: Sequence[Floats]) -> int | None:
-    """The item that spans more than every other: it could be their total."""
-    spans = np.array([np.ptp(values) if len(values) else 0 for values in scores])
-    if len(spans) < 3 or (spans == spans.max()).sum() > 1:
-        return None
-    return int(spans.argmax())
+def odd_levels(
+    column: Column, labels: Sequence[Label], people: Sequence[float]
+) -> list[Label]:
+    """The levels of a group column that may be missing codes or margins.
+
+    One that is surely a repeated header or a row of totals is refused.
+    """
+    if len(labels) < 3:
+        return []
+    texts = [folded(str(label)) for label in labels]
+    for label, text, count in zip(labels, texts, people, strict=True):
+        header = text == folded(str(column.name)) and count < sum(people) / 20
+        if header or (text in _MARGINS and count == 1):
+            kind = "a repeated header" if header else "a row of totals"
+            raise DIFError(
+                f"The {column} holds {shown(label)}, which looks like {kind} among "
+                "the data. Drop those rows."
+            )
+    numbers = sorted(x for x in map(id_key, labels) if isinstance(x, int))
+    codes = likely_missing_codes(numbers) if len(numbers) == len(labels) else []
+    regions = all(len(text) == 2 for text in texts)
+    return [
+        label
+        for label, text in zip(labels, texts, strict=True)
+        if id_key(label) in codes
+        or text in (*_MARGINS, ".", "-", "--", "?", "missing", "omitted")
+        or (text == "na" and not regions)
+    ]
 
 
-def check_swept(items: Sequence[Label], scores: Sequence[Floats]) -> None:
-    """Refuse columns that a dot, slice or regex took in, and that are unlike items."""
-    sizes = np.array([len(values) for values in scores])
-    highs = np.array([np.abs(values).max(initial=0) for values in scores])
-    usual_size, usual_high = np.quantile([sizes, highs], 0.5, axis=1, method="lower")
-    odd = (sizes > max(11, 2 * usual_size)) | (highs > max(10, 4 * usual_high))
-    odd &= [not likely_missing_codes(values.tolist()) for values in scores]
-    if odd.any():
-        names = listing(items[place] for place in np.flatnonzero(odd).tolist())
-        raise DIFError(
-            f"The dot, slice or regex took in {names}, "
-            "whose values are unlike those of the other items: an id, a total or a "
-            'background variable? Leave it out (in a formula: ". - name"), or, if it '
-            "is an item, give the items as a list."
-        )
+def check_no_summary(
+    codes: Codes, scores: Sequence[Floats], name_at: Callable[[int], object]
+) -> None:
+    """Refuse a first or last row that holds the items' sums or means.
+
+    ``codes`` is item × row. In such a row nearly every item has a value of its own,
+    far above the others or between whole scores.
+    """
+    length, items = codes.shape[1], range(min(len(scores), 10))
+    if length < 10 or len(items) < 2 or sum(map(len, scores[:10])) <= 2 * len(items):
+        return
+    for row in (length - 1, length - 2, length - 3, 0):
+        odd = [i for i in items if _is_summary(scores[i], int(codes[i, row]))]
+        if len(odd) < max(2, 0.8 * len(items)):
+            continue
+        values = [float(scores[i][codes[i, row]]) for i in odd]
+        alone = all(np.count_nonzero(codes[i] == codes[i, row]) <= 2 for i in odd)
+        if alone and not all(map(is_missing_code, values)):
+            raise DIFError(
+                f"Row {shown(name_at(row))} holds {listing(values, most=4)}, unlike "
+                "every other row: it looks like a row of totals or means. Drop it."
+            )
+
+
+def _is_summary(scores: Floats, code: int) -> bool:
+    if not 0 < code < len(scores):
+        return False
+    score, between = scores[code], 2 * scores % 1 != 0
+    if between[code]:
+        return bool(between.sum() <= min(2, len(scores) - 2) and not between[-1])
+    return bool(code > 1 and score >= 5 and score > 2 * scores[code - 1])

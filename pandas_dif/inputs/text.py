@@ -9,6 +9,7 @@ from collections.abc import Hashable
 #: A byte-order mark, also as Latin-1 shows it, and spaces of no width.
 _INVISIBLE = re.compile("\ufeff|ï»¿|\u200b|\u2060")
 _WHOLE = re.compile(r"([+-]?\d{1,30})(?:[.,]0{1,2})?")
+_BLANK_LABELS = {"", "nan", "NaN", "NaT", "<NA>", "#N/A", "N/A", "n/a", "NULL", "null"}
 _NO_ANSWER = re.compile(
     r"\b(omit(ted)?|omission|missing|skip(ped)?|refus(ed|al)|invalid|unanswered"
     r"|inapplicable|(not|non) (reached|administered|presented|applicable|attempted"
@@ -35,9 +36,17 @@ def id_key(label: Hashable) -> Hashable:
     """What identifies an id: case and spaces do not, and 1, 1.0 and "1" are one."""
     if not isinstance(label, str):
         return label
-    text = folded(label)
-    whole = _WHOLE.fullmatch(text)
+    text = label.casefold() if label.isalnum() and label.isascii() else folded(label)
+    whole = text[-1:].isdigit() and _WHOLE.fullmatch(text)
     return int(whole[1]) if whole else text
+
+
+def is_blank_label(label: object) -> bool:
+    """Whether a label is empty, or is what a program prints for a missing value.
+
+    "NA" and "None" are not: they may be North America, or no accommodation.
+    """
+    return isinstance(label, str) and trimmed(label) in _BLANK_LABELS
 
 
 def says_no_answer(label: object) -> bool:
