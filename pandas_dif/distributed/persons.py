@@ -11,10 +11,11 @@ import pandas as pd
 from dask.dataframe.dispatch import concat
 from dask.delayed import Delayed, delayed
 
+from pandas_dif._errors import shown
 from pandas_dif.distributed.parts import kept_on_workers
-from pandas_dif.inputs.labels import level_key
 from pandas_dif.inputs.numbers import factorize
 from pandas_dif.inputs.options import Label
+from pandas_dif.inputs.text import id_key
 
 _KEY = "pandas_dif person key"
 
@@ -67,6 +68,6 @@ def _with_key(part: pd.DataFrame, person: Any) -> pd.DataFrame:
         keys = pd.util.hash_array(ids.to_numpy(float, na_value=np.nan) + 0.0)
     else:
         codes, cells = factorize(ids, "person column")
-        names = np.array([*(str(level_key(cell)) for cell in cells), ""], object)
+        names = np.array([*(shown(id_key(cell)) for cell in cells), ""], object)
         keys = pd.util.hash_array(names)[codes]
     return part.assign(**{_KEY: keys})
