@@ -91,26 +91,26 @@ def positions(labels: Sequence[Hashable], ladder: Ladder, first: int = 0) -> Flo
 def check_ladders(items: Mapping[Ladder, Sequence[Label]]) -> None:
     """Refuse items on one scale, of which one lacks a label between two of its own.
 
-    Several items with just two labels are more likely a binary scale of their own,
-    as in wrong and right beside wrong, partial and right: that is a warning.
+    Several items that lack the same label are more likely a scale of their own, as
+    in wrong and right beside wrong, partial and right: that is a warning.
     """
     keys = {ladder: _keys(ladder) for ladder in items}
     doubt = ""
     for short, long in combinations(sorted(items, key=len), 2):
         shared = [key for key in keys[short] if key in keys[long]]
         steps = [np.diff([keys[x].index(key) for key in shared]) for x in (short, long)]
-        related = len(shared) >= max(2, len(short) - 1 + (len(short) < 4))
-        if not related or np.array_equal(steps[0], np.abs(steps[1])):
+        needed = len(short) - (len(short) > 3 or len(short) == len(long))
+        if len(shared) < max(2, needed) or np.array_equal(steps[0], np.abs(steps[1])):
             continue
         doubt = (
             f"Item {shown(items[short][0])} has the ordered categories "
             f"{listing(short, most=12)}, but item {shown(items[long][0])} has "
             f"{listing(long, most=12)}, so their positions may not be their scores."
         )
-        if len(short) > 2 or len(items[short]) < 2:
+        if len(items[short]) < min(len(short), 3):
             raise DIFError(f"{doubt} {_ADVICE}")
     if doubt:
-        warn(f"{doubt} Items with two categories were taken as binary. {_ADVICE}")
+        warn(f"{doubt} They were taken as two different scales. {_ADVICE}")
 
 
 def _keys(ladder: Ladder) -> list[Hashable]:

@@ -11,7 +11,7 @@ import numpy as np
 from pandas_dif._arrays import Ints, code_dtype
 from pandas_dif._errors import DIFError, listing, nearest, shown
 from pandas_dif.inputs.codebook import Codebook
-from pandas_dif.inputs.columns import Column, as_list
+from pandas_dif.inputs.columns import Column, Names, as_list
 from pandas_dif.inputs.labels import level_key
 from pandas_dif.inputs.options import Label, LevelsByColumn, Options
 
@@ -55,13 +55,15 @@ def _for_column(
     if not isinstance(given, Mapping):
         return given
     names = [column.name for column in columns]
+    known = Names(names, "group column")
     for key in given:
-        if key not in names:
+        if key not in known:
             raise DIFError(
                 f"{argument} has the key {shown(key)}, which is not a group column. "
                 f"{nearest(key, names)}"
             )
-    return given.get(column.name)
+    meant = {names[known.place(argument, key)]: given[key] for key in given}
+    return meant.get(column.name)
 
 
 def _choose(

@@ -18,6 +18,7 @@ from pandas_dif.inputs.comparisons import Comparison, comparisons
 from pandas_dif.inputs.gaps import Settled, settle_gaps
 from pandas_dif.inputs.labels import Cell
 from pandas_dif.inputs.left_out import count_people
+from pandas_dif.inputs.misread import check_not_shifted
 from pandas_dif.inputs.options import Needs, Options, Selector
 from pandas_dif.inputs.partition import read_partition
 from pandas_dif.inputs.roles import Roles, assign
@@ -31,7 +32,9 @@ def partitioned(
     frame: Any, options: Options, needs: Needs
 ) -> tuple[Roles, Parts[pd.DataFrame]]:
     """A frame's roles and partitions. Other kinds of frame register here."""
-    return assign(column_names(frame), options, needs), InMemory(frame)
+    names = column_names(frame)
+    check_not_shifted(frame)
+    return assign(names, options, needs), InMemory(frame)
 
 
 @dataclass(frozen=True)

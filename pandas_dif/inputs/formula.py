@@ -17,6 +17,7 @@ from pandas_dif._errors import DIFError, shown
 from pandas_dif.inputs.columns import Column, Names
 from pandas_dif.inputs.numbers import plain
 from pandas_dif.inputs.options import Label
+from pandas_dif.inputs.text import trimmed
 
 #: Stands for ``.``, which is not Python, while patsy parses.
 _DOT = "_all_other_columns_"
@@ -146,7 +147,7 @@ def patsy_errors(code: str) -> Iterator[None]:
         raise DIFError(
             f"The formula part {code.strip().replace(_DOT, '.')!r} failed: {cause}. "
             'Write an odd column name as Q("odd name").'
-        ) from error
+        ) from None  # Python 3.12 cannot print a NameError raised in patsy's namespace
 
 
 def environment() -> Any:
@@ -220,6 +221,7 @@ def _evaluate(
     from patsy import EvalFactor
 
     data = {label: plain(frame[label]).reset_index(drop=True) for label in sources}
+    data = {trimmed(k): v for k, v in data.items() if isinstance(k, str)} | data
     factor, state = EvalFactor(code), dict[str, Any]()
     with patsy_errors(code):
         for which in range(factor.memorize_passes_needed(state, environment())):

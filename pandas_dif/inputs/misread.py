@@ -6,7 +6,7 @@ import re
 
 import pandas as pd
 
-from pandas_dif._errors import listing
+from pandas_dif._errors import listing, shown, warn
 from pandas_dif.inputs.text import folded
 
 _SEPARATORS = ";\t|,"
@@ -40,6 +40,30 @@ def reading_hint(frame: pd.DataFrame, wanted: object) -> str:
     return ""
 
 
+def check_not_shifted(frame: pd.DataFrame) -> None:
+    """Warn if each column may hold its neighbour's values.
+
+    When the data lines end in a separator and the header does not, pandas makes the
+    first column an unnamed index, and leaves the last one empty.
+    """
+    index = frame.index
+    if len(frame) < 2 or frame.shape[1] < 2 or any(index.names):
+        return
+    if index.dtype.kind == "i":
+        if isinstance(index, pd.RangeIndex) and index.start == 0:
+            return
+        low, span = index.min(), index.max() - index.min() + 1
+        if not (span < len(index) / 10 or (low > 0 and span <= len(index))):
+            return  # row numbers, as a filter or concat leaves them
+    last = frame.iloc[:, -1]
+    if last.iloc[:100].isna().all() and last.isna().all():
+        warn(
+            f"The last column, {shown(last.name)}, is empty, and the index looks like "
+            "data. If the file's lines end in a separator, every column holds its "
+            "neighbour's values: read it again with index_col=False."
+        )
+
+
 def text_hint(label: object, cells: list[object]) -> str:
     """Why a column may hold text in place of numbers, as a sentence to append."""
     name = folded(str(label))
@@ -57,6 +81,7 @@ def is_unnamed(label: object) -> bool:
 
 def _lower_header(frame: pd.DataFrame, name: str) -> str:
     """Look for the name in the first rows. Under a short title they are the index."""
+    first = int(not frame.columns.equals(pd.RangeIndex(frame.shape[1])))
     for row, (index, *values) in enumerate(frame.head(_TOP_ROWS).itertuples(name=None)):
         cells = [*(index if isinstance(index, tuple) else [index]), *values]
         texts = [cell for cell in cells if isinstance(cell, str)]
@@ -66,7 +91,7 @@ def _lower_header(frame: pd.DataFrame, name: str) -> str:
             return (
                 f" The name stands in row {row + 1} of the data, so a title line seems "
                 "to have been read as the header: read the file again with "
-                f"header={row + 1} or skiprows="
+                f"header={row + first} or skiprows="
                 + (f", and the separator sep={separator!r}." if separator else ".")
             )
     return ""

@@ -55,6 +55,8 @@ def likely_missing_codes(scores: Sequence[float]) -> list[float]:
         if not all(score > 0 and is_missing_code(score) for score in high):
             continue
         gap = high[0] - real[-1]
+        if len(real) > 7 and gap < 3:  # a long scale, thin at the top
+            continue
         # A 7 or an 8 is often a score, and must stand further from a full scale.
         full = len(real) > 1 and real[-1] - real[0] == len(real) - 1
         if _apart(gap, real) and (high[-1] >= 9 or (high[0] > 6 and gap > 2 and full)):

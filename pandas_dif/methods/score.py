@@ -9,6 +9,7 @@ import pandas as pd
 
 from pandas_dif._errors import DIFError
 from pandas_dif.inputs.columns import column_names
+from pandas_dif.inputs.misread import check_not_shifted
 from pandas_dif.inputs.options import Label, Selector
 from pandas_dif.inputs.rules import as_mapping
 from pandas_dif.inputs.scoring import score_long, score_wide
@@ -76,6 +77,7 @@ def score(
     2  0.0  NaN
     """
     names = column_names(data)
+    check_not_shifted(data)
     rules = {
         "key": key,
         "scores": scores,
