@@ -23,7 +23,7 @@ def new_axes(*grid, size=(7, 5)):
 
 def rows_of(ax):
     """The item axis, as {place: label}."""
-    labels = [label.get_text() for label in ax.get_yticklabels()]
+    labels = ax.yaxis.get_major_formatter().format_ticks(ax.get_yticks())
     return dict(zip(ax.get_yticks().tolist(), labels, strict=True))
 
 
@@ -67,7 +67,11 @@ def legend(ax):
 
 
 def _shown(ax):
-    yield from [ax.title, *ax.texts, *(ax.get_legend().texts if ax.get_legend() else [])]
+    yield from [
+        ax.title,
+        *ax.texts,
+        *(ax.get_legend().texts if ax.get_legend() else []),
+    ]
     for axis in (ax.xaxis, ax.yaxis):
         if ax.axison and axis.get_visible():
             yield axis.label

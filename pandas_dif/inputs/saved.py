@@ -142,7 +142,7 @@ def read_roots(result: pd.DataFrame, by: Labels) -> dict[str, pd.DataFrame]:
                 "A root has several rows in one group. Name the columns that tell the "
                 "analyses apart with by=."
             )
-        lines[", ".join(f"{name(key)} = {name(value)}" for key, value in pairs)] = rows
+        lines["\n".join(f"{name(key)} = {name(value)}" for key, value in pairs)] = rows
     return lines
 
 

@@ -18,10 +18,11 @@ from pandas_dif.inputs.survey import design_weights
 from pandas_dif.methods._corrected import CorrectedMethod
 from pandas_dif.methods._method import Method
 from pandas_dif.stats.curves import Curves, observed_curves
-from pandas_dif.stats.merged_curves import merged_curves
+from pandas_dif.stats.merged_curves import merged_curves, score_distribution
 
 #: The most whole scores that are each drawn as a point.
 _FEW_SCORES = 30
+_MOST_BARS = 40
 #: Merged points aim at this many people in each group, within these numbers of points.
 _PEOPLE, _FEWEST_POINTS, _MOST_POINTS = 20, 6, 15
 _NO_INTERVALS: dict[str, Any] = dict.fromkeys(
@@ -35,28 +36,27 @@ def observed_points(
     places: Sequence[int],
     min_people: float | None,
     smooth: bool,
-) -> Iterator[Curves | None]:
-    """The curves of some places in ``sample.studied``; None where there are none."""
+) -> Iterator[tuple[Curves, Curves] | None]:
+    """The curves and the score distribution of some places in ``sample.studied``."""
     roles, alpha = sample.book.roles, sample.options.alpha
     if not roles.totals and roles.match is None:
         yield from (None for _ in places)
         return
     for tables, weighted, row in _tables(sample, method, places):
         counts, scores = tables.counts[row], tables.scores[row]
+        weights = _aligned(weighted, tables, row) if weighted else counts
+        if not weights.any():
+            yield None
+            continue
         axis = np.stack([tables.level[row], tables.lower[row], tables.upper[row]])
         least = _least(sample, counts, smooth) if min_people is None else min_people
-        if not counts.any():
-            yield None
-        elif weighted:
-            weights = _aligned(weighted, tables, row)
+        if least or roles.within or weighted:
             found = merged_curves(counts, weights, axis, scores, least, alpha)
-            # Intervals from counts of people do not hold under a survey design.
-            yield replace(found, **_NO_INTERVALS)
-        elif least or roles.within:
-            yield merged_curves(counts, counts, axis, scores, least, alpha)
         else:
             found = observed_curves(counts[None], scores[None], axis[:1], alpha)
-            yield replace(found, score_low=axis[1:2], score_high=axis[2:])
+        if weighted:  # intervals from counts of people do not hold under a design
+            found = replace(found, **_NO_INTERVALS)
+        yield found, score_distribution(weights, axis, _MOST_BARS)
 
 
 def one_item(found: Curves, place: int) -> Curves:

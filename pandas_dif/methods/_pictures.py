@@ -53,35 +53,36 @@ def pictures(
 
     fit = FITS.get(method.name, "") if method else ""
     fitted = method.curves(sample) if method and fit else None
+    if fitted and fitted.within is not None and sample.book.roles.within:
+        fit += " of each cell"
     seen = observed_points(sample, method, places, min_people, smooth)
-    for place, points in zip(places, seen, strict=True):
+    for place, found in zip(places, seen, strict=True):
         one = replace(sample, studied=sample.studied[place : place + 1])
-        item = int(one.studied[0])
+        item, model = int(one.studied[0]), fitted and one_item(fitted, place)
+        points, people = found or (None, model)
         yield Picture(
-            sample.book.items[item],
-            sides_of(sample),
-            _axis(sample, method),
-            np.unique(sample.scores[item]),
-            *_frames(one, points, "observed"),
-            *_frames(one, fitted and one_item(fitted, place), fit),
-            fit,
+            item=sample.book.items[item],
+            sides=sides_of(sample),
+            axis=_axis(sample, method),
+            scores=np.unique(sample.scores[item]),
+            observed=_frame(one, points),
+            observed_shares=_frame(one, points, categories=True),
+            fitted=_frame(one, model),
+            fitted_shares=_frame(one, model, categories=True),
+            people=_frame(one, people),
+            fit=fit,
         )
 
 
-def _frames(
-    sample: Sample, found: Curves | None, method: str
-) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The means and the category shares, with no rows for what is not there."""
-    nothing = Curves(
-        np.empty((1, 0)), np.empty((1, 0, 2)), shares=np.empty((1, 0, 2, 1))
-    )
-    means = found or nothing
-    shares = nothing if means.shares is None else means
-    blocks = (
-        curve_block(sample, means, method, False),
-        curve_block(sample, shares, method, True),
-    )
-    return curve_frame([blocks[0]], False), curve_frame([blocks[1]], True)
+def _frame(
+    sample: Sample, found: Curves | None, *, categories: bool = False
+) -> pd.DataFrame:
+    """A frame as ``curves`` gives it, with no rows if there is nothing to give."""
+    if found is None or (categories and found.shares is None):
+        found = Curves(
+            np.empty((1, 0)), np.empty((1, 0, 2)), shares=np.empty((1, 0, 2, 1))
+        )
+    return curve_frame([curve_block(sample, found, "", categories)], categories)
 
 
 def _axis(sample: Sample, method: Method | None) -> str:

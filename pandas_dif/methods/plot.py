@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any, Literal, get_args
 
-import numpy as np
 import pandas as pd
 
 from pandas_dif._errors import DIFError, check_choice, listing
@@ -91,26 +90,24 @@ def plot(
     'gender: M vs F'
     """
     require("plot", "matplotlib")
+    from pandas_dif.plots.scree import scree
+    from pandas_dif.plots.style import finish
+
     column_names(result)
     kind = kind or ("scree" if "eigenvalue" in result else "forest")
     check_choice("kind", kind, get_args(Kind))
     if cuts is not None and kind != "forest":
         raise DIFError(f'cuts is for kind="forest", not "{kind}". Drop it.')
+    cuts = None if cuts is None else check_cuts(cuts)
     if kind == "scree":
-        from pandas_dif.plots.scree import scree
-
-        return drawn_on(scree(read_roots(result, by), ax))
+        return finish(scree(read_roots(result, by), ax))
     if kind not in ("forest", "methods"):
         _check_bayes(result, kind)
     saved = read_saved(result, by, "plot", _NUMBERS[kind], labels=["measure"])
-    return drawn_on(_draw(panels_of(saved), kind, cuts and check_cuts(cuts), ax))
+    return finish(_draw(_panels(saved), kind, cuts, ax))
 
 
-def drawn_on(axes: list[Axes]) -> Any:
-    return axes[0] if len(axes) == 1 else np.array(axes, object)
-
-
-def panels_of(saved: Saved) -> list[Panel]:
+def _panels(saved: Saved) -> list[Panel]:
     """Each analysis, with the methods of one comparison next to each other."""
     from pandas_dif.plots.rows import Panel
 

@@ -22,7 +22,6 @@ from pandas_dif.methods._docstrings import documented
 from pandas_dif.methods._driver import only_sample
 from pandas_dif.methods._pictures import pictures
 from pandas_dif.methods.curves import Fit, read_for_fit
-from pandas_dif.methods.plot import drawn_on
 from pandas_dif.plots import require
 
 if TYPE_CHECKING:
@@ -112,6 +111,7 @@ def plot_item(
     shared = Options.of(locals())
     require("plot_item", "matplotlib")
     from pandas_dif.plots.item import KINDS, draw
+    from pandas_dif.plots.style import finish
 
     check_choice("kind", kind, get_args(Kind))
     if min_people is not None:
@@ -126,4 +126,4 @@ def plot_item(
         raise DIFError(
             f'{method} fits no category curves: drop method or kind="{kind}".'
         )
-    return drawn_on(draw(picture, kinds, ax))
+    return finish(draw(picture, kinds, ax))

@@ -160,14 +160,14 @@ def _mark(
     filled: Bools,
     label: str,
 ) -> None:
-    drawn = np.isfinite(x)
+    drawn, hollow = np.isfinite(x), np.where(named, "white", "none")
     if drawn.any():
         ax.scatter(
             x[drawn],
             y[drawn],
             s=np.where(named[drawn], 30, 5),
             marker=look.marker,
-            facecolors=np.where(filled[drawn], look.color, "white").tolist(),
+            facecolors=np.where(filled, look.color, hollow)[drawn].tolist(),
             edgecolors=look.color,
             linewidths=np.where(named[drawn], 1.1, 0.5).tolist(),
             zorder=3,

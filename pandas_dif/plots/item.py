@@ -42,7 +42,7 @@ def draw(
             wrap(picture.axis, int(room / style.LETTER)),
             size=style.SIZE,
         )
-        if picture.counted.empty:
+        if picture.means.empty:
             look: dict[str, Any] = {"ha": "center", "color": style.MUTED}
             one.text(0.5, 0.5, "no curves to draw", transform=one.transAxes, **look)
             one.set(xticks=[], yticks=[])
@@ -162,7 +162,7 @@ def _difference(ax: Axes, picture: Picture) -> Entries:
 
 
 def _impact(ax: Axes, picture: Picture) -> Entries:
-    rows = picture.counted
+    rows = picture.means
     rows = rows[(rows["role"] == "focal") & rows["impact_share"].notna()]
     x, share = rows["score"].to_numpy(), rows["impact_share"].to_numpy()
     sides = np.where(share > 0, "reference", "focal")

@@ -17,6 +17,8 @@ from pandas_dif.results.wording import Sides
 
 #: The share of an Axes' height that the score distributions get.
 _STRIP = 0.16
+#: The share of people at either end who may lie beyond the axis.
+_TAIL = 0.01
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,8 @@ class Picture:
     observed_shares: pd.DataFrame
     fitted: pd.DataFrame
     fitted_shares: pd.DataFrame
+    #: The score distributions, in the column ``people``.
+    people: pd.DataFrame
     fit: str
 
     def label(self, role: str) -> str:
@@ -40,8 +44,8 @@ class Picture:
         return wrap(who, 24, 2) + f" ({role})" * (who != role)
 
     @property
-    def counted(self) -> pd.DataFrame:
-        """The frame that says where the people are."""
+    def means(self) -> pd.DataFrame:
+        """The observed means or, without those, the fitted ones."""
         return self.observed if len(self.observed) else self.fitted
 
 
@@ -61,12 +65,19 @@ def _edges(frame: pd.DataFrame) -> tuple[Floats, Floats]:
 
 
 def set_span(ax: Axes, picture: Picture) -> None:
-    score, edges = _edges(picture.counted)
+    """Span every curve, and all people but a thin tail beyond the curves."""
+    score, edges = _edges(picture.people)
+    people = picture.people.groupby("score")["people"].sum().to_numpy()
+    below = np.r_[0, people.cumsum()] / (people.sum() or 1)
+    first, last = (
+        np.searchsorted(below, [_TAIL, 1 - _TAIL]) if people.any() else (1, len(score))
+    )
     # An outer bin may stretch far beyond its people. It is cut about their mean.
-    slack = 0.08 * np.ptp(edges)
-    low = max(edges[0], 2 * score[0] - edges[1] - slack)
-    high = min(edges[-1], 2 * score[-1] - edges[-2] + slack)
-    ends = np.array([low, high, *picture.fitted["score"]])
+    low = max(edges[first - 1], 2 * score[first - 1] - edges[first])
+    high = min(edges[last], 2 * score[last - 1] - edges[last - 1])
+    drawn = np.r_[picture.observed["score"], picture.fitted["score"]]
+    half = np.diff(edges).min() / 2
+    ends = np.r_[low, high, drawn - half, drawn + half]
     margin = 0.01 * np.ptp(ends)
     ax.set_xlim(ends.min() - margin, ends.max() + margin)
     ax.xaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True))
@@ -80,7 +91,7 @@ def distributions(
     span = high - low
     ticks = np.array(MaxNLocator(6, steps=[1, 2, 2.5, 5, 10]).tick_values(low, high))
     ax.set_yticks(ticks[np.abs(ticks - (low + high) / 2) <= 0.501 * span])
-    frame = picture.counted
+    frame = picture.people
     strip_height = _STRIP * frame["people"].notna().any()
     ax.set_ylim(
         low - span * (0.04 + 1.08 * strip_height / (1 - _STRIP)), high + 0.04 * span

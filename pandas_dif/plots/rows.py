@@ -124,7 +124,7 @@ def arrange(
     table = _standing(panels, value)
     lines = 3 if len(table) <= room / 2 else 2
     labels = np.array([wrap(name(item), 36, lines) for item in table.index], object)
-    heights = np.array([1 + 0.7 * label.count("\n") for label in labels])
+    heights = np.array([1 + 0.9 * label.count("\n") for label in labels])
     if heights.sum() <= room:
         y = heights.cumsum() - heights / 2
         named = np.ones(len(y), bool)

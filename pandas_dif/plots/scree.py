@@ -40,7 +40,8 @@ def scree(lines: Mapping[str, pd.DataFrame], ax: Any) -> list[Axes]:
         )
         known = rows["eigenvalue"].notna().any()
         if label and place < _NAMED:
-            entries[wrap(label, 26, 2) + " (no roots)" * (not known)] = line
+            text = "\n".join(wrap(part, 26, 2) for part in label.split("\n"))
+            entries[text + " (no roots)" * (not known)] = line
     if len(lines) > _NAMED:
         entries[f"and {len(lines) - _NAMED:,} more"] = style.key(style.Look("none", ""))
     if all(rows["eigenvalue"].isna().all() for rows in lines.values()):

@@ -9,7 +9,9 @@ from typing import Any
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.transforms import Bbox
 
 from pandas_dif._errors import DIFError, shown
 from pandas_dif.plots.text import put, typed, width, wrap
@@ -79,6 +81,39 @@ def panels(
     )
     grid = figure.add_gridspec(rows, columns)
     return [figure.add_subplot(grid[divmod(place, columns)]) for place in range(count)]
+
+
+def finish(axes: list[Axes]) -> Any:
+    """What a public call returns: the only Axes, or an array of them."""
+    for ax in axes:
+        _keep_inside(ax)
+    return axes[0] if len(axes) == 1 else np.array(axes, object)
+
+
+def _keep_inside(ax: Axes) -> None:
+    """Shrink a subplot that no layout engine looks after, until its labels fit."""
+    figure, spec = ax.figure, ax.get_subplotspec()
+    if not isinstance(figure, Figure) or figure.get_layout_engine() or spec is None:
+        return
+    box = ax.get_position(original=True)
+    if not np.allclose(box.extents, spec.get_position(figure).extents):
+        return
+    # It may reach the figure's edge, or half way to a neighbour.
+    gaps = (
+        np.array([figure.subplotpars.wspace, figure.subplotpars.hspace]) * box.size / 2
+    )
+    low = np.where([spec.is_first_col(), spec.is_last_row()], 0.01, box.min - gaps)
+    high = np.where([spec.is_last_col(), spec.is_first_row()], 0.99, box.max + gaps)
+    taken = ax.get_tightbbox()
+    assert taken is not None
+    start, end = figure.transFigure.inverted().transform(taken.get_points())
+    start, end = (
+        box.min + np.maximum(low - start, 0),
+        box.max - np.maximum(end - high, 0),
+    )
+    if (end - start > box.size / 4).all():
+        ax.set_position(Bbox([start, end]))
+        ax.set_in_layout(True)
 
 
 def inches(ax: Axes) -> tuple[float, float]:

@@ -52,9 +52,7 @@ def merged_curves(
         focal, table = np.zeros(len(n)), _sums(weighted, point)
         centre = np.unique(score)
     found = observed_curves(table[None], scores[None], centre[None], alpha)
-    low, high = np.full(len(centre), np.inf), np.full(len(centre), -np.inf)
-    np.minimum.at(low, point, lower)
-    np.maximum.at(high, point, upper)
+    low, high = _ends(lower, upper, point)
     gap = found.mean[..., 0] - found.mean[..., 1]
     return replace(
         found,
@@ -63,6 +61,35 @@ def merged_curves(
         score_high=high[None],
         impact_share=ratio(_sums(focal, point), focal.sum()) * gap,
     )
+
+
+def score_distribution(weighted: Floats, axis: Floats, most: int) -> Curves:
+    """Each group's people by score. Over ``most`` single scores go into even bins."""
+    held = weighted.any(axis=(1, 2))
+    score, lower, upper = axis[:, held]
+    values, place = np.unique(score, return_inverse=True)
+    if len(values) > most and (lower == upper).all():
+        step = np.diff(values).min()
+        width = step * np.ceil(np.ptp(values) / step / most)
+        place = np.unique((score - values[0]) // width, return_inverse=True)[1]
+    people = _sums(weighted[held].sum(axis=2), place)[None]
+    low, high = _ends(lower, upper, place)
+    centre = _sums(score, place) / np.bincount(place)
+    return Curves(
+        centre[None],
+        np.zeros_like(people),
+        people,
+        score_low=low[None],
+        score_high=high[None],
+    )
+
+
+def _ends(lower: Floats, upper: Floats, places: Ints) -> tuple[Floats, Floats]:
+    low = np.full(places.max(initial=-1) + 1, np.inf)
+    high = -low
+    np.minimum.at(low, places, lower)
+    np.maximum.at(high, places, upper)
+    return low, high
 
 
 def _sums(values: Floats, places: Ints) -> Floats:
