@@ -64,7 +64,7 @@ def factorize(column: pd.Series[Any], what: object) -> tuple[Ints, list[Any]]:
     """Each row's code, -1 where missing, and the distinct cells."""
     try:
         codes, cells = pd.factorize(unpacked(column))
-    except (TypeError, NotImplementedError) as error:
+    except (TypeError, NotImplementedError, OverflowError) as error:
         raise DIFError(
             f"The {what} must hold one plain value in each cell ({error})."
         ) from error
