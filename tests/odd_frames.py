@@ -175,6 +175,7 @@ def odd_call(name, seed):
 def _narrow(arguments, items):
     """One item and one comparison."""
     arguments.pop("by", None)
+    arguments.update(group="g", focal="M", reference="F")
     arguments["studied" if "response" in arguments else "item"] = "q1"
     if "match" not in arguments and "response" not in arguments:
         arguments["anchor"] = items
