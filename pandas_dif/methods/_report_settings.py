@@ -102,7 +102,7 @@ def _matching(data: Data, leaves_out: bool) -> str:
         chosen = [
             x for x, kept in zip(data.book.items, data.anchor, strict=True) if kept
         ]
-        anchor += f" ({listing(chosen, most=60)})"
+        anchor += f" ({listing(chosen, most=12)})"
     if roles.match or roles.match_term:
         text = f"On {roles.match_term or _names([roles.match] if roles.match else [])}"
     elif roles.totals:

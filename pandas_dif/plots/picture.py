@@ -118,4 +118,5 @@ def distributions(
     strip.grid(False)
     strip.set_zorder(2.4)
     who = "People" if len(roles) > 1 else "Focal"
+    strip.yaxis.set_label_position("right")
     strip.set_ylabel(who, size=style.SIZE - 1, color=style.MUTED)

@@ -54,7 +54,7 @@ def scree(lines: Mapping[str, pd.DataFrame], ax: Any) -> list[Axes]:
             **look_of_text,
         )
     one.axhline(1, color=style.MUTED, linewidth=0.6, linestyle=":", zorder=0)
-    one.set_ylim(bottom=min(one.dataLim.y0 * 1.1, 0))
+    one.set_ylim(bottom=min(one.get_ylim()[0], 0))
     one.xaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True))
     one.set_xlabel("Root", size=style.SIZE)
     one.set_ylabel("Eigenvalue", size=style.SIZE)

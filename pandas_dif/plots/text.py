@@ -66,7 +66,7 @@ def typed(texts: Iterable[str]) -> tuple[list[str], dict[str, Any]]:
     current = font_manager.findfont(font_manager.FontProperties(family=family))
     lacking = _lacking(current, frozenset("".join(texts)) - {"\n"})
     if lacking:
-        more, lacking = _fallbacks(lacking)
+        more, lacking = _fallbacks(lacking, len(font_manager.fontManager.ttflist))
         properties["fontfamily"] = [*family, *more]
     escapes = {ord(c): c.encode("unicode_escape").decode() for c in lacking}
     return [text.translate(escapes) for text in texts], properties
@@ -84,8 +84,13 @@ def _lacking(path: str, characters: frozenset[str]) -> frozenset[str]:
 
 
 @functools.lru_cache(maxsize=256)
-def _fallbacks(characters: frozenset[str]) -> tuple[tuple[str, ...], frozenset[str]]:
-    """Font families that hold some of the characters, and the characters left."""
+def _fallbacks(
+    characters: frozenset[str], _n_fonts: int
+) -> tuple[tuple[str, ...], frozenset[str]]:
+    """Font families that hold some of the characters, and the characters left.
+
+    The number of fonts is there to renew the cache when one is added.
+    """
     upright = {
         font.name
         for font in font_manager.fontManager.ttflist

@@ -35,7 +35,9 @@ def finding(row: Mapping[Any, Any], sides: Sides, scores: Floats, alpha: float) 
             _size(row, binary),
         ]
     if row.get("nonuniform_p", 1) < alpha:
-        sentences.append("The difference changes with the score, and may change sides.")
+        sentences.append(
+            "That is an average: it changes with the score, and may reverse."
+        )
     if is_missing(category):
         sentences.append("The test is significant, but the item has no class.")
     else:

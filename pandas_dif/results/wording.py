@@ -92,7 +92,7 @@ class Sides:
             return f"the {role} group"
         is_code = len(level) < 2 or not any(map(str.isalpha, level))
         is_code |= level.lower() in ("true", "false", "yes", "no")
-        return f"{self.group} = {level}" if is_code and self.group else level
+        return f"{self.group}={level}" if is_code and self.group else level
 
     @property
     def title(self) -> str:

@@ -1,0 +1,169 @@
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from hypothesis.extra.numpy import arrays
+from numpy.testing import assert_allclose
+
+from pandas_dif import DIFError
+from pandas_dif.stats.merged_curves import merged_curves
+from tests import drawing
+from tests.drawing import assert_readable, new_axes, no_figures_left  # noqa: F401
+from tests.support import LONG, items_of, simulate, to_long
+
+KIM = {"formula": "item10 ~ sex | total", "freq_weights": "count"}
+ROLES = ("reference", "focal")
+
+
+def test_curves_are_the_groups_means_over_their_distributions(exam):
+    ax = exam.dif.plot_item("q7 ~ gender | total", focal="F")
+    points = exam.dif.curves("q7 ~ gender | total", focal="F")
+    for role, level in zip(ROLES, "MF", strict=True):
+        people = exam[exam.gender == level].groupby("total").q7
+        x, y = drawing.line(ax, f"observed {role} mean")
+        assert_allclose([x, y], [people.mean().index, people.mean()])
+        (stairs,) = (p for p in ax.child_axes[0].patches if p.get_label() == role)
+        density, edges, _ = stairs.get_data()
+        shares = density * np.diff(edges)
+        assert_allclose(shares[shares > 0], people.size() / people.size().sum())
+    bars = points.sort_values("role", ascending=False, kind="stable")
+    assert_allclose(drawing.segments(ax)[:, :, 1], bars[["mean_low", "mean_high"]])
+    assert drawing.legend(ax) == ["gender=M (reference)", "gender=F (focal)"]
+
+
+def test_kims_figure_3(kim):
+    axes = kim.dif.plot_item(**KIM, kind="all")
+    _, difference, impact, categories, boundaries = axes
+    table = kim.pivot_table("count", ["sex", "total"], "item10", "sum")
+    shares = table.div(table.sum(axis=1), axis=0)
+    means = shares @ [0, 1, 2]
+    gap = drawing.line(difference, "observed focal difference")[1]
+    assert_allclose(gap, means["male"] - means["female"], atol=1e-12)
+    assert drawing.texts(difference) == ["↑ favors male", "↓ favors female"]
+    assert sum(bar.get_height() for bar in impact.patches) == pytest.approx(
+        0.14794, abs=5e-6
+    )
+
+    def curves(ax, label):
+        return np.transpose([x.get_ydata() for x in ax.lines if x.get_label() == label])
+
+    assert_allclose(curves(categories, "observed focal share"), shares.loc["male"])
+    at_least = 1 - shares.loc["female"].cumsum(axis=1).iloc[:, :2]
+    drawn = curves(boundaries, "observed reference share_at_least")
+    assert_allclose(drawn, at_least, atol=1e-12)
+    assert_readable(axes)
+
+
+@pytest.mark.parametrize(
+    "method", ["logistic", "kernel_catsib", "irt_likelihood_ratio"]
+)
+def test_fitted_curves_are_those_of_curves(method):
+    frame = simulate(people=600).assign(se=0.3)
+    call = {"item": "q1", "group": "g", "method": method, "anchor": items_of(frame)}
+    if method == "kernel_catsib":
+        call |= {"anchor": None, "match": "theta", "se": "se"}
+    ax = frame.dif.plot_item(**call, ax=new_axes())
+    for role, rows in frame.dif.curves(**call).groupby("role"):
+        drawn = drawing.line(ax, f"fitted {role} mean")
+        assert_allclose(drawn, [rows.score, rows["mean"]])
+    assert ("observed" in drawing.legend(ax)) == (method != "irt_likelihood_ratio")
+
+
+def test_long_data_give_the_same_picture():
+    frame = simulate(categories=3, gaps=0.05)
+    wide = frame.dif.plot_item(item="q2", anchor=items_of(frame), group="g")
+    long = to_long(frame).dif.plot_item(**LONG, studied="q2", group="g")
+    assert_allclose(drawing.segments(wide), drawing.segments(long))
+
+
+def test_within_cells_do_not_make_a_gap_where_there_is_none():
+    """The groups do equally well in each form, but one mostly took the hard form."""
+    rows = [
+        (form, group, total, answer, n * (share if answer else 10 - share))
+        for form, share, sizes in (("easy", 8, (9, 1)), ("hard", 2, (1, 9)))
+        for group, n in zip("ab", sizes, strict=True)
+        for total in (1, 2)
+        for answer in (0, 1)
+    ]
+    frame = pd.DataFrame(rows, columns=["form", "g", "total", "q", "n"])
+    gaps = [
+        drawing.line(
+            frame.dif.plot_item(formula, freq_weights="n", kind="difference"),
+            "observed focal difference",
+        )[1]
+        for formula in ("q ~ g | total", "q ~ g | total + form")
+    ]
+    assert_allclose(gaps, [[-0.48, -0.48], [0, 0]], atol=1e-12)
+
+
+@pytest.mark.parametrize("min_people", [None, 0, 40, 10_000])
+def test_merging_keeps_the_impact(min_people):
+    frame = simulate(categories=4, items=12)
+    call = {"item": "q1", "anchor": items_of(frame), "group": "g", "within": "form"}
+    ax = frame.dif.plot_item(**call, kind="impact", min_people=min_people)
+    heights = [bar.get_height() for bar in ax.patches]
+    assert sum(heights) == pytest.approx(frame.dif.standardization(**call).impact[0])
+    assert len(heights) <= max(200 // (min_people or 1), 1)
+
+
+@given(arrays(float, (8, 2, 3), elements=st.integers(0, 6)), st.integers(0, 30))
+def test_merged_points_against_the_definition(counts, least):
+    counts[0] += 1
+    score, scores = np.tile(np.arange(4.0), 2), np.array([0.0, 1, 3])
+    found = merged_curves(counts, counts, np.tile(score, (3, 1)), scores, least, 0.05)
+    n = counts.sum(axis=2)
+    assert_allclose(found.people[0].sum(axis=0), n.sum(axis=0))
+    for low, high, mean in zip(
+        found.score_low[0], found.score_high[0], found.mean[0], strict=True
+    ):
+        own = (low <= score) & (score <= high) & n.all(axis=1)
+        assert len(found.mean[0]) == 1 or n[own].sum(axis=0).min() >= least
+        means = counts[own] @ scores / n[own]
+        assert_allclose(mean, np.average(means, 0, n[own, 1]), atol=1e-12)
+
+
+def test_labels_stay_text(exam):
+    frame = exam.rename(columns={"q7": "$x_1$", "total": "$t^$"})
+    frame["gender"] = frame.gender.map({"F": "_first", "M": r"$\nonsense{$"})
+    ax = frame.dif.plot_item(item="$x_1$", group="gender", match="$t^$")
+    assert (ax.get_title(), ax.get_xlabel()) == ("Item $x_1$", "$t^$")
+    assert drawing.legend(ax) == [r"$\nonsense{$ (reference)", "_first (focal)"]
+    assert_readable(ax)
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda f: f.assign(q7=1),
+        lambda f: f.assign(total=3),
+        lambda f: f.assign(total=f.total + 30 * (f.gender == "F")),
+        lambda f: f.assign(q7=f.q7.where(f.gender == "F")),
+    ],
+)
+def test_degenerate_items_are_drawn(exam, change):
+    axes = change(exam).dif.plot_item("q7 ~ gender | total", kind="all")
+    assert len(axes) == 3
+    assert np.isfinite([ax.axis() for ax in axes]).all()
+    assert len(drawing.line(axes[0], "observed reference mean")[0])
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"formula": "q1 + q2 ~ gender"}, "one item"),
+        ({"formula": "q1 ~ language | total"}, "one comparison"),
+        ({"kind": "icc"}, "Choose from 'curves'"),
+        ({"min_people": -1}, "min_people"),
+        ({"method": "mantel"}, "not understood"),
+        (
+            {"method": "kernel_catsib", "se": "q2", "kind": "categories"},
+            "no category curves",
+        ),
+    ],
+)
+def test_refusals(exam, arguments, message):
+    with pytest.raises(DIFError, match=message):
+        exam.assign(q2=0.5).dif.plot_item(
+            **{"formula": "q1 ~ gender | total"} | arguments
+        )
