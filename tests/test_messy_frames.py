@@ -34,7 +34,9 @@ def mixed(column, respell, where=EVERY_THIRD):
     return pd.Series(cells, dtype=object)
 
 
-@pytest.mark.parametrize("respell", [str.lower, " {} ".format, "\ufeff{}\xa0".format])
+@pytest.mark.parametrize(
+    "respell", [str.lower, " {}\x00 ".format, "\ufeff{}\xa0".format]
+)
 @pytest.mark.parametrize("dtype", [object, "category", "string"])
 def test_spellings_of_a_group_are_one_group(respell, dtype):
     frame = CLEAN.assign(g=mixed(CLEAN.g, respell).astype(dtype))
@@ -60,9 +62,17 @@ def test_a_blank_group_is_missing(blank):
 @pytest.mark.parametrize("level", ["NA", ".", "-", "missing", "Total"])
 def test_a_level_that_may_be_a_code_is_kept_with_a_warning(level):
     frame = CLEAN.assign(g=mixed(CLEAN.g, lambda _: level))
-    with pytest.warns(DIFWarning, match="look like missing codes or totals"):
+    with pytest.warns(DIFWarning, match="look like missing codes, totals"):
         assert len(mantel(frame)) == 16
     assert set(mantel(frame, focal=level).n_focal) == {67}
+
+
+@pytest.mark.parametrize("slip", ["femle", "**female**", "<b>male</b>", "male\tmore"])
+def test_a_slip_in_a_group_label_warns(slip):
+    g = CLEAN.g.map({"F": "female", "M": "male"})
+    with pytest.warns(DIFWarning, match=re.escape(f"{slip!r} in 'g'")):
+        mantel(CLEAN.assign(g=g.mask(g.index == 0, slip)))
+    assert len(mantel(CLEAN.assign(g=g.mask(g.index == 0, "other")))) == 16
 
 
 def test_a_numeric_code_for_a_group_warns():

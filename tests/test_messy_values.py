@@ -64,7 +64,9 @@ DTYPES = {
     "text": spelled(["0", "1"], [" 0", "1 "], ["0.0", "1.0"], ["0,0", "+1"], blank=""),
     "words": spelled(["FALSE", "TRUE"], ["false", " True"], blank=" "),
     "objects": spelled([False, True], [0, 1.0], [Decimal(0), "1"], blank=pd.NA),
-    "invisible": spelled(["\ufeff0", "1\xa0"], ["0\u200b", "\t1"], blank="#N/A"),
+    "invisible": spelled(
+        ["\ufeff0", "1\xa0"], ["0\u200b", "\uff11\uff0e\uff10"], blank="#N/A"
+    ),
     "printed": lambda x: x.map(str),
     "string": lambda x: TEXT(x).astype("string"),
     "text categories": lambda x: TEXT(x).astype(pd.CategoricalDtype(["1", "x", "0"])),

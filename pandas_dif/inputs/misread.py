@@ -29,7 +29,7 @@ def reading_hint(frame: pd.DataFrame, wanted: object) -> str:
     if hint:
         return hint
     if len(texts) == 1:
-        return _TITLE + " Or the separator may be wrong: try sep=."
+        return _TITLE + " Or try another separator or sheet: sep=, sheet_name=."
     if sum(map(is_unnamed, texts)) > len(texts) / 2:
         return _TITLE
     if sum(bool(re.fullmatch(r"\d\.\d+", text)) for text in texts) > len(texts) / 3:

@@ -18,6 +18,8 @@ from pandas_dif.inputs.misread import text_hint
 from pandas_dif.inputs.text import folded, is_blank_label, trimmed
 
 _WORDS = {"true": 1.0, "false": 0.0}
+#: The minus sign, and the full-width forms that East Asian keyboards type.
+_SIGNS = str.maketrans("\u2212\uff0d\uff0b\uff0e\uff0c", "--+.,")
 _BLANKS = {"", "na", "n/a", "#n/a", "nan", "<na>", "null"}
 _NUMBER = re.compile(r"[+-]?((\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?|inf(inity)?)")
 _THOUSANDS = re.compile(r"\s*[+-]?[1-9]\d{0,2}[.,]\d{3}\s*")
@@ -106,7 +108,8 @@ def _check_marks(texts: list[str], what: object) -> None:
 def parse_cell(cell: object) -> float | None:
     """One cell as a number: NaN if it is blank, None if it is something else."""
     if isinstance(cell, str):
-        text = folded(cell).replace("\N{MINUS SIGN}", "-")
+        text = folded(cell)
+        text = text if text.isascii() else text.translate(_SIGNS)
         if _NUMBER.fullmatch(text):
             return float(text.replace(",", "."))
         return np.nan if text in _BLANKS else _WORDS.get(text)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Sequence
+from difflib import SequenceMatcher
 
 import numpy as np
 
@@ -131,7 +132,7 @@ def check_not_id(what: object, levels: int, rows: float) -> None:
 def odd_levels(
     column: Column, labels: Sequence[Label], people: Sequence[float]
 ) -> list[Label]:
-    """The levels of a group column that may be missing codes or margins.
+    """The levels of a group column that may be missing codes, margins or slips.
 
     One that is surely a repeated header or a row of totals is refused.
     """
@@ -149,13 +150,26 @@ def odd_levels(
     numbers = sorted(x for x in map(id_key, labels) if isinstance(x, int))
     codes = likely_missing_codes(numbers) if len(numbers) == len(labels) else []
     regions = all(len(text) == 2 for text in texts)
+    share = dict(zip(texts, np.divide(people, sum(people)), strict=True))
+    common = [text for text in texts if share[text] > 0.1]
     return [
         label
         for label, text in zip(labels, texts, strict=True)
         if id_key(label) in codes
+        or (share[text] < 0.02 and any(_is_slip(text, other) for other in common))
+        or (share[text] < 0.02 and re.search(r"\S[\t\r\n]+\S", str(label)))
         or text in (*_MARGINS, ".", "-", "--", "?", "missing", "omitted")
         or (text == "na" and not regions)
     ]
+
+
+def _is_slip(rare: str, common: str) -> bool:
+    """Whether a label is another with a typing error, or with markup around it."""
+    rare, common = (re.sub(r"\d", "", text) for text in (rare, common))
+    if rare == common or len(common) < 4:
+        return False
+    marked = common in rare and re.search(r"[*<>_\x1b]", rare.replace(common, ""))
+    return bool(marked) or SequenceMatcher(None, rare, common).ratio() > 0.82
 
 
 def check_no_summary(

@@ -24,7 +24,7 @@ def trimmed(text: str) -> str:
     """Text without surrounding spaces or invisible marks, its accents composed."""
     if not text.isascii():
         text = unicodedata.normalize("NFC", _INVISIBLE.sub("", text))
-    return text.strip()
+    return text.replace("\x00", "").strip()
 
 
 def folded(text: str) -> str:

@@ -49,9 +49,9 @@ def _check_groups(book: Codebook, options: Options) -> None:
             doubts.append(f"{listing(odd)} in {shown(column.name)}")
     if doubts:
         warn(
-            "Some levels look like missing codes or totals, but were analysed as "
-            f"groups: {plausible.some_of(doubts)}. If so, blank them; if not, name "
-            "them in focal= or reference=."
+            "Some levels look like missing codes, totals or slips, but were analysed "
+            f"as groups: {plausible.some_of(doubts)}. If so, blank or correct them; "
+            "if not, name them in focal= or reference=."
         )
 
 
