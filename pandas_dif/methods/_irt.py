@@ -182,7 +182,8 @@ def spread_note(mean: float, variance: float) -> tuple[str, bool]:
     """A doubt about the focal group's fitted ability, and whether it is fatal."""
     beyond = special.ndtr((np.array([mean, -mean]) - REACH) / np.sqrt(variance)).sum()
     if beyond > 0.1 or not VARIANCES[0] * 1.0001 < variance < VARIANCES[1] / 1.0001:
-        return "The focal group's ability distribution cannot be estimated.", True
+        advice = "" if variance == 1 else " In a small group, try equal_variance=True."
+        return f"The focal group's ability cannot be placed on the scale.{advice}", True
     if beyond > 0.005:
         return (
             f"{beyond:.1%} of the focal group's fitted ability lies beyond the grid's "
