@@ -28,7 +28,11 @@ def main() -> None:
         flagged = {rule: [] for rule in RULES}
         for _ in trange(replications, leave=False, disable=None):
             frame = pandas_dif.simulate.fixed_form(
-                items, n_reference=people // 2, n_focal=people // 2, focal_mean=-1, seed=rng
+                items,
+                n_reference=people // 2,
+                n_focal=people // 2,
+                focal_mean=-1,
+                seed=rng,
             )
             for rule, options in RULES.items():
                 result = frame.dif.mantel_haenszel(

@@ -11,7 +11,12 @@ author = "The pandas_dif developers"
 copyright = f"2026, {author}"
 version = release = installed_version("pandas_dif")
 
-extensions = ["sphinx.ext.autodoc", "sphinx.ext.autosummary", "numpydoc", "column_glossary"]
+extensions = [
+    "sphinx.ext.autodoc",
+    "sphinx.ext.autosummary",
+    "numpydoc",
+    "column_glossary",
+]
 exclude_patterns = ["_build"]
 default_role = "literal"
 autodoc_typehints = "none"

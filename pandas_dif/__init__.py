@@ -1,29 +1,73 @@
-"""Differential item functioning for pandas: is this test item fair?"""
+"""Differential item functioning for pandas: is this test item fair?
 
-import importlib as _importlib
-import importlib.util as _util
+Importing this package adds ``df.dif`` to every frame. Each of its methods is also a
+function here that takes the frame first. Only the names in ``__all__`` are public.
+"""
 
 from pandas_dif import accessor as _accessor
+from pandas_dif import datasets, planning, simulate
 from pandas_dif import distributed as _distributed
 from pandas_dif._errors import DIFError, DIFWarning
+from pandas_dif.inputs.survey import Survey
+from pandas_dif.methods.ability import ability
+from pandas_dif.methods.catsib import catsib
+from pandas_dif.methods.compare import compare
+from pandas_dif.methods.crosscheck import crosscheck
+from pandas_dif.methods.curves import curves
+from pandas_dif.methods.empirical_bayes import empirical_bayes
+from pandas_dif.methods.generalized_mantel_haenszel import generalized_mantel_haenszel
+from pandas_dif.methods.irt_likelihood_ratio import irt_likelihood_ratio
+from pandas_dif.methods.irt_parameters import irt_parameters
+from pandas_dif.methods.item_statistics import item_statistics
+from pandas_dif.methods.kernel_catsib import kernel_catsib
+from pandas_dif.methods.latent_roots import latent_roots
+from pandas_dif.methods.logistic import logistic
+from pandas_dif.methods.logistic_model import logistic_model
+from pandas_dif.methods.mantel import mantel
+from pandas_dif.methods.mantel_haenszel import mantel_haenszel
+from pandas_dif.methods.plot import plot
+from pandas_dif.methods.plot_item import plot_item
+from pandas_dif.methods.report import report
+from pandas_dif.methods.score import score
+from pandas_dif.methods.sibtest import sibtest
+from pandas_dif.methods.standardization import standardization
+from pandas_dif.methods.stratified_table import stratified_table
+from pandas_dif.methods.summary import summary
+from pandas_dif.methods.tables import tables
 
-__all__ = ["DIFError", "DIFWarning"]
+__all__ = [
+    "DIFError",
+    "DIFWarning",
+    "Survey",
+    "ability",
+    "catsib",
+    "compare",
+    "crosscheck",
+    "curves",
+    "datasets",
+    "empirical_bayes",
+    "generalized_mantel_haenszel",
+    "irt_likelihood_ratio",
+    "irt_parameters",
+    "item_statistics",
+    "kernel_catsib",
+    "latent_roots",
+    "logistic",
+    "logistic_model",
+    "mantel",
+    "mantel_haenszel",
+    "planning",
+    "plot",
+    "plot_item",
+    "report",
+    "score",
+    "sibtest",
+    "simulate",
+    "standardization",
+    "stratified_table",
+    "summary",
+    "tables",
+]
 
-_calls = []
-for (
-    _name
-) in """mantel_haenszel mantel generalized_mantel_haenszel standardization logistic
-logistic_model sibtest catsib kernel_catsib irt_likelihood_ratio irt_parameters
-empirical_bayes compare score ability item_statistics latent_roots tables curves
-stratified_table crosscheck plot_item report summary plot""".split():  # noqa: SIM905
-    if _util.find_spec(f"pandas_dif.methods.{_name}"):
-        _module = _importlib.import_module(f"pandas_dif.methods.{_name}")
-        _calls.append(getattr(_module, _name))
-for _name in ("datasets", "simulate", "planning", "report"):
-    if _util.find_spec(f"pandas_dif.{_name}"):
-        _importlib.import_module(f"pandas_dif.{_name}")
-if _util.find_spec("pandas_dif.inputs.survey"):
-    globals()["Survey"] = _importlib.import_module("pandas_dif.inputs.survey").Survey
-globals().update({call.__name__: call for call in _calls})
-_accessor.register(_calls)
+_accessor.register(globals()[name] for name in __all__)
 _distributed.register()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import inspect
 from collections.abc import Callable, Iterable
 from typing import Any
 
@@ -16,9 +17,9 @@ class DIFAccessor:
         self._frame = frame
 
 
-def register(functions: Iterable[Callable[..., Any]]) -> None:
-    """Make functions that take a frame first into the methods of ``df.dif``."""
-    for function in functions:
+def register(public: Iterable[object]) -> None:
+    """Make the public functions, which all take a frame first, into ``df.dif``."""
+    for function in filter(inspect.isfunction, public):
         setattr(DIFAccessor, function.__name__, _method(function))
     pd.api.extensions.register_dataframe_accessor("dif")(DIFAccessor)
 

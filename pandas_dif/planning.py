@@ -16,12 +16,12 @@ from numpy.typing import ArrayLike
 
 from pandas_dif._arrays import Floats
 from pandas_dif._errors import DIFError, check_choice, check_number, listing, shown
-from pandas_dif.stats.empirical_bayes import B_SIZE, C_SIZE
+from pandas_dif.stats.mantel_haenszel import ETS_B, ETS_C
 from pandas_dif.stats.power import Strata
 
 __all__ = ["power", "sample_size", "std_error"]
 
-_FLAGS = {"significant": 0.0, "B": B_SIZE, "C": C_SIZE}
+_FLAGS = {"significant": 0.0, "B": ETS_B, "C": ETS_C}
 _MOST_PEOPLE = 10**9
 
 

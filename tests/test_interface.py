@@ -4,6 +4,7 @@ import ast
 import inspect
 import io
 import pydoc
+import re
 import subprocess
 import sys
 from dataclasses import fields
@@ -15,6 +16,7 @@ import pytest
 import pandas_dif
 from pandas_dif.inputs.options import Options
 from pandas_dif.methods._registry import build
+from pandas_dif.results.glossary import FAMILIES, GLOSSARY
 from tests.support import assert_same, check_result, items_of, simulate
 
 CALLS = [name for name in dir(pd.DataFrame.dif) if not name.startswith("_")]
@@ -29,6 +31,18 @@ METHODS = {
     "kernel_catsib": {"se": "se"},
     "irt_likelihood_ratio": {},
 }
+
+
+def test_the_api_page_lists_exactly_the_public_names():
+    page = (Path(__file__).parents[1] / "docs/reference/api.rst").read_text()
+    modules = ("datasets", "planning", "simulate")
+    public = {name for name in pandas_dif.__all__ if name not in modules}
+    public |= {f"{m}.{n}" for m in modules for n in getattr(pandas_dif, m).__all__}
+    assert set(re.findall(r"^   ([\w.]+)$", page, re.MULTILINE)) == public
+
+
+def test_the_glossary_defines_each_column_once():
+    assert len(GLOSSARY) == sum(len(family.TERMS) for family in FAMILIES)
 
 
 def test_importing_loads_nothing_heavy():

@@ -18,7 +18,11 @@ class ColumnGlossary(SphinxDirective):
         lines += ["   * - Column", "     - dtype", "     - Meaning"]
         for name in SHARED if shared else sorted(GLOSSARY.keys() - SHARED.keys()):
             term = GLOSSARY[name]
-            lines += [f"   * - ``{name}``", f"     - {term.dtype}", f"     - {term.meaning}"]
+            lines += [
+                f"   * - ``{name}``",
+                f"     - {term.dtype}",
+                f"     - {term.meaning}",
+            ]
         return self.parse_text_to_nodes("\n".join(lines))
 
 

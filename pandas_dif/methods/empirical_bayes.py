@@ -136,7 +136,6 @@ def _summary(after: Normal, alpha: float) -> dict[str, Any]:
     margin, z = normal_quantile(1 - alpha / 2) * sd, ratio(mean, sd)
     p = chi2_p(z**2, 1)
     severity = classes.by_size(np.abs(mean), (classes.ETS_B, classes.ETS_C))
-    sides = np.array([None, "reference", "focal"])
     return {
         "method": "empirical_bayes",
         "measure": "eb_d_dif",
@@ -149,7 +148,7 @@ def _summary(after: Normal, alpha: float) -> dict[str, Any]:
         "p_adjusted": p,
         "significant": p < alpha,
         "category": classes.signed(severity, mean),
-        "favors": sides[(mean < 0) + 2 * (mean > 0)],
+        "favors": classes.favored(mean),
     }
 
 

@@ -9,13 +9,13 @@ from numpy.typing import NDArray
 
 from pandas_dif._arrays import Bools, Floats, Ints
 from pandas_dif._errors import DIFError, shown
+from pandas_dif.stats.mantel_haenszel import ETS_B as ETS_B
+from pandas_dif.stats.mantel_haenszel import ETS_C as ETS_C
 from pandas_dif.stats.tails import normal_quantile
 
 CATEGORIES = ("C-", "B-", "A", "B+", "C+")
 #: Severities.
 UNCLASSED, A, B, C = -1, 0, 1, 2
-#: The ETS cuts on the absolute D-DIF.
-ETS_B, ETS_C = 1.0, 1.5
 
 
 def ets(d_dif: Floats, beyond_b: Floats, significant: Bools, alpha: float) -> Ints:

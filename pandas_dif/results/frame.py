@@ -95,5 +95,6 @@ def _labels(picks: list[Pick], lengths: list[int], *, one_type: bool = False) ->
     places = [starts[id(p.labels)] + np.asarray(p.places) for p in picks]
     index = pd.Index(labels, tupleize_cols=False)
     if one_type and index.inferred_type.startswith("mixed"):
-        index = pd.Index([str(label) for label in labels])
+        texts = [None if label is None else str(label) for label in labels]
+        index = pd.Index(texts, dtype=_TEXT)
     return index.take(_stacked(places, lengths, np.intp))

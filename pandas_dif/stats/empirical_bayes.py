@@ -9,10 +9,9 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from pandas_dif._arrays import Floats, ratio
-from pandas_dif.stats.mantel_haenszel import DELTA
+from pandas_dif.stats.mantel_haenszel import DELTA, ETS_B, ETS_C
 from pandas_dif.stats.tails import normal_quantile
 
-B_SIZE, C_SIZE = 1.0, 1.5
 #: A prior is not estimated from fewer items than this.
 FEWEST_ITEMS = 3
 
@@ -81,7 +80,7 @@ def posterior(d: Floats, se: Floats, prior: Normal) -> Normal:
 
 
 def class_probabilities(
-    value: Normal, b_cut: Floats | float = B_SIZE, c_cut: Floats | float = C_SIZE
+    value: Normal, b_cut: Floats | float = ETS_B, c_cut: Floats | float = ETS_C
 ) -> Floats:
     """The areas of C-, B-, A, B+ and C+, on the first axis."""
     sd = np.sqrt(value.variance)
@@ -99,12 +98,12 @@ def class_probabilities(
 
 def class_c_size(se: Floats, alpha: float) -> Floats:
     """The size from which a significant D is a C: at least 1.5, surely over 1."""
-    return np.maximum(B_SIZE + normal_quantile(1 - alpha) * se, C_SIZE)
+    return np.maximum(ETS_B + normal_quantile(1 - alpha) * se, ETS_C)
 
 
 def predictive(value: Normal, future_se: Floats, alpha: float) -> Floats:
     """The chance of each ETS class in a new sample, on the first axis."""
-    b_cut = np.maximum(normal_quantile(1 - alpha / 2) * future_se, B_SIZE)
+    b_cut = np.maximum(normal_quantile(1 - alpha / 2) * future_se, ETS_B)
     c_cut = np.maximum(class_c_size(future_se, alpha), b_cut)
     future = Normal(value.mean, value.variance + future_se**2)
     return class_probabilities(future, b_cut, c_cut)

@@ -14,6 +14,8 @@ from pandas_dif._arrays import Floats, ratio
 
 #: The ETS delta scale: D-DIF = -DELTA * ln(odds ratio).
 DELTA = 2.35
+#: The sizes of D-DIF at which the ETS classes B and C begin.
+ETS_B, ETS_C = 1.0, 1.5
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,8 @@ import numpy as np
 from scipy import special
 
 from pandas_dif._arrays import Floats, ratio
-from pandas_dif.stats.empirical_bayes import B_SIZE, class_c_size
-from pandas_dif.stats.mantel_haenszel import DELTA
+from pandas_dif.stats.empirical_bayes import class_c_size
+from pandas_dif.stats.mantel_haenszel import DELTA, ETS_B
 from pandas_dif.stats.tails import normal_quantile
 
 
@@ -64,7 +64,7 @@ class Strata:
         terms = pairs * (fraction * f * (1 - f) + (1 - fraction) * p * (1 - p))
         both = (pairs * ad).sum(axis=-1) * (pairs * bc).sum(axis=-1)
         se = DELTA * np.sqrt(ratio(terms.sum(axis=-1), both, empty=0.0))
-        size = class_c_size(se, alpha) if flag == "C" else B_SIZE
+        size = class_c_size(se, alpha) if flag == "C" else ETS_B
         # Both conditions are bounds on nearly the same quantity: the stricter decides.
         return np.minimum(significant, _outside(size, d, se))
 

@@ -2,16 +2,23 @@
 
 from __future__ import annotations
 
-import importlib
-import pkgutil
 import re
 
+from pandas_dif.results.glossary import (
+    bayes,
+    beta,
+    irt,
+    logistic,
+    observed,
+    shared,
+    summary,
+)
 from pandas_dif.results.glossary._term import Term
 
-GLOSSARY: dict[str, Term] = {}
-for _module in pkgutil.iter_modules(__path__):
-    if not _module.name.startswith("_"):
-        GLOSSARY.update(importlib.import_module(f"{__name__}.{_module.name}").TERMS)
+FAMILIES = (shared, observed, logistic, bayes, beta, irt, summary)
+GLOSSARY: dict[str, Term] = {
+    name: entry for family in FAMILIES for name, entry in family.TERMS.items()
+}
 
 
 def term(column: str) -> Term:

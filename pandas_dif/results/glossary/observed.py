@@ -39,7 +39,8 @@ TERMS = {
     "absolute_impact": Term("float64", "The same average of the absolute difference."),
     "level": Term("label", "The level of the group column that the row describes."),
     "role": Term(
-        "text", "Whether that level is the ``reference`` or the ``focal`` one."
+        "text",
+        "``reference`` or ``focal``; in ``irt_parameters``, ``both`` for a shared item.",
     ),
     "stratum": Term("int64", "The stratum's number within the item and comparison."),
     "score": Term(
