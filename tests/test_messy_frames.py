@@ -238,6 +238,7 @@ STRAYS = {
     "result": TOTAL / 8 * 100,
     "meanScore": TOTAL / 8,
     "sum_a": CLEAN[ITEMS[:3]].sum(axis=1),
+    "q_total": CLEAN[ITEMS[:5]].sum(axis=1),
     "age": np.arange(200) % 40 + 18,
     "born": np.arange(200) % 3 + 2001,
 }
@@ -265,7 +266,12 @@ def test_an_id_is_caught_in_a_tiny_frame_and_a_total_in_a_list_or_a_log():
 
 @pytest.mark.parametrize(
     ("name", "values"),
-    [("sex", EVERY_THIRD), ("anger", np.arange(200) % 30), ("q1.1", CLEAN.q1)],
+    [
+        ("sex", EVERY_THIRD),
+        ("mood", np.arange(200) % 4),
+        ("anger", np.arange(200) % 30),
+        ("q1.1", CLEAN.q1),
+    ],
 )
 def test_a_doubtful_column_warns(name, values):
     with pytest.warns(DIFWarning, match=f"took in {name!r}, which was scored"):

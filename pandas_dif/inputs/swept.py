@@ -9,6 +9,8 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from statistics import median_low
 
 import numpy as np
 
@@ -20,15 +22,18 @@ from pandas_dif.inputs.plausible import FEW_LEVELS, check_not_id, likely_missing
 #: Gives an item's correlation with the sum of some items, all by their places.
 Correlation = Callable[[int, Sequence[int]], float]
 
-_TOTALS = "total|totals|tot|sum|subtotal|score|mean|average|percent|pct|theta|summe"
-_NOT_ITEMS = re.compile(
-    rf"\b({_TOTALS}|id|index|unnamed|person|student|candidate|age|year|count|weight)\b"
+_SUMS_AND_IDS = re.compile(
+    r"\b(totals?|tot|sum|summe|subtotal|mean|average|id|index)\b"
+)
+_MEASURES = re.compile(
+    r"\b(score|percent|pct|theta|unnamed|person|student|candidate|age|year|count)\b"
 )
 _BACKGROUND = re.compile(
     "id|age|sex|gender|female|male|group|race|ethnicity|language|country|region|site"
     "|school|class|grade|education|major|form|booklet|version|wave|year|count|weight"
 )
-_ITEM_WORDS = re.compile(r"\b(essay|writing|open|task|item|question|part|cr|frq|q)\b")
+_ESSAYS = re.compile(r"\b(essay|writing|open|task|cr|frq)\b")
+_ITEMS = re.compile(r"\b(item|question|part|q)\b")
 _WAY_OUT = (
     'Leave it out (in a formula: ". - name") or, if it is an item, give the items as '
     "a list."
@@ -62,6 +67,49 @@ def widest(scores: Sequence[Floats]) -> int | None:
     return int(spans.argmax())
 
 
+@dataclass(frozen=True)
+class _Usual:
+    """What most of the columns are like."""
+
+    #: The median number of distinct scores, and the median largest size of a score.
+    size: float
+    high: float
+    #: How many columns that are no wider have each name, apart from its numbers.
+    stems: Counter[str]
+
+    @classmethod
+    def of(cls, names: Sequence[str], scores: Sequence[Floats]) -> _Usual:
+        held = [values for values in scores if len(values)] or [np.zeros(1)]
+        usual = cls(median_low(map(len, held)), median_low(map(_high, held)), Counter())
+        usual.stems.update(
+            name for name, v in zip(names, scores, strict=True) if not usual.is_wider(v)
+        )
+        return usual
+
+    def is_wider(self, values: Floats) -> bool:
+        return len(values) > self.size or _high(values) > self.high
+
+    def is_far(self, values: Floats) -> bool:
+        many = len(values) > max(11, 2 * self.size)
+        return many or _high(values) > max(10, 4 * self.high)
+
+    def is_item_name(self, name: str, values: Floats) -> bool:
+        shared = self.stems[name] > (not self.is_wider(values))
+        plain = _ITEMS.search(name) and not _SUMS_AND_IDS.search(name)
+        return bool(shared or plain or _ESSAYS.search(name))
+
+    def stands_out(self, label: Label, values: Floats) -> bool:
+        """Whether a column on another scale has no number, among q1, q2, and so on."""
+        most = max(self.stems.values(), default=0)
+        series = most >= max(5, 0.8 * self.stems.total())
+        other = len(values) > self.size or 1 < len(values) < self.size - 1
+        return series and other and not re.search(r"\d", str(label))
+
+
+def _high(values: Floats) -> float:
+    return float(max(-values[0], values[-1])) if len(values) else 0.0
+
+
 def check_swept(
     items: Sequence[Label],
     scores: Sequence[Floats],
@@ -69,37 +117,26 @@ def check_swept(
     correlation: Correlation,
 ) -> None:
     """Refuse, or doubt, columns that a dot, slice or regex took in."""
-    sizes = np.array([len(values) for values in scores])
-    highs = np.array([max(-v[0], v[-1]) if len(v) else 0 for v in scores])
-    if not sizes.any():
-        return
-    size, high = (
-        np.sort(x[sizes > 0])[((sizes > 0).sum() - 1) // 2] for x in (sizes, highs)
-    )
-    wider = (sizes > size) | (highs > high)
-    far = (sizes > max(11, 2 * size)) | (highs > max(10, 4 * high))
-    words = [_words(label) for label in items]
-    stems = Counter(words[place] for place in np.flatnonzero(~wider))
-    usual = np.flatnonzero(~far).tolist()
-
+    names = [_words(label) for label in items]
+    usual = _Usual.of(names, scores)
+    others = [place for place, values in enumerate(scores) if not usual.is_far(values)]
     refused, doubted = [], []
     for place, (label, name, values) in enumerate(
-        zip(items, words, scores, strict=True)
+        zip(items, names, scores, strict=True)
     ):
-        kin = stems[name] > (not wider[place]) or _ITEM_WORDS.search(name)
-        coded = wider[place] and likely_missing_codes(values.tolist())
-        if coded or not wider[place]:
-            firm = False
-        elif far[place] and highs[place] > 100:
-            firm = True
-        else:
-            is_id = len(values) == rows[place] > 4 and _counts_up(values)
-            firm = not kin and bool(_NOT_ITEMS.search(name) or is_id)
-            firm = firm or (far[place] and abs(correlation(place, usual)) > 0.995)
-        if firm:
+        wider, far = usual.is_wider(values), usual.is_far(values)
+        if wider and likely_missing_codes(values.tolist()):
+            continue
+        if far and (_high(values) > 100 or abs(correlation(place, others)) > 0.995):
             refused.append(label)
-        elif not kin and ((far[place] and not coded) or _BACKGROUND.fullmatch(name)):
-            doubted.append(label)
+        elif not usual.is_item_name(name, values):
+            is_id = len(values) == rows[place] > 4 and _counts_up(values)
+            if wider and (
+                is_id or _SUMS_AND_IDS.search(name) or _MEASURES.search(name)
+            ):
+                refused.append(label)
+            elif far or _BACKGROUND.fullmatch(name) or usual.stands_out(label, values):
+                doubted.append(label)
     if refused:
         raise DIFError(
             f"The dot, slice or regex took in {listing(refused)}, which looks like an "
