@@ -194,6 +194,21 @@ def test_a_long_mixed_test_by_cells(pictures):
     assert "scored lower on this item" in words(report.html)
 
 
+def test_labels_of_any_type_and_columns_of_any_name():
+    frame = simulate(people=800, dif=2).rename(columns={"form": "level", "q1": 1})
+    frame = frame.assign(g=frame.g == "M", score=frame.id % 2)
+    call = {
+        "item": [1, *items_of(frame)],
+        "group": "g",
+        "by": "level",
+        "within": "score",
+    }
+    report = frame[frame.level == "x"].dif.report(**call, method="logistic")
+    assert table(report, "items")[0][0] == "1"
+    assert "logistic fit of each cell" in picture_texts(report)[1]
+    assert "focal group (g=True)" in words(report.html)
+
+
 @pytest.mark.parametrize(
     ("method", "phrase"),
     [

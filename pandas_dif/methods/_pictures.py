@@ -82,7 +82,10 @@ def _frame(
         found = Curves(
             np.empty((1, 0)), np.empty((1, 0, 2)), shares=np.empty((1, 0, 2, 1))
         )
-    return curve_frame([curve_block(sample, found, "", categories)], categories)
+    block = curve_block(sample, found, "", categories)
+    # A by or within column may have the name of one of the curves' own.
+    keys = dict(enumerate(block.keys.values()))
+    return curve_frame([replace(block, keys=keys)], categories)
 
 
 def _axis(sample: Sample, method: Method | None) -> str:

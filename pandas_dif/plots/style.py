@@ -100,7 +100,7 @@ def _keep_inside(ax: Axes) -> None:
         return
     # It may reach the figure's edge, or half way to a neighbour.
     gaps = (
-        np.array([figure.subplotpars.wspace, figure.subplotpars.hspace]) * box.size / 2
+        np.array([figure.subplotpars.wspace, figure.subplotpars.hspace]) * 0.5 * box.size
     )
     low = np.where([spec.is_first_col(), spec.is_last_row()], 0.01, box.min - gaps)
     high = np.where([spec.is_last_col(), spec.is_first_row()], 0.99, box.max + gaps)
@@ -126,6 +126,7 @@ def dress(ax: Axes, title: str = "", room: float | None = None) -> None:
     ax.spines[["top", "right"]].set_visible(False)
     ax.spines[["left", "bottom"]].set_color(MUTED)
     ax.tick_params(labelsize=SIZE, color=MUTED)
+    ax.set_facecolor("white")  # which the colours need, whatever the style
     ax.grid(False)
     ax.set_axisbelow(True)
     letters = max(int((room or inches(ax)[0]) / LETTER * SIZE / (SIZE + 1)), 12)
