@@ -136,6 +136,38 @@ def test_stray_spaces_and_marks_in_column_names(spell, item):
 def test_a_formula_term_finds_a_column_with_stray_spaces():
     frame = CLEAN.rename(columns={"g": " g"})
     assert_same_numbers(frame.dif.mantel(". - id ~ I(g == 'M')"))
+    clean, formula = CLEAN.assign(total=TOTAL), "q1 ~ g | bs(total, df=3)"
+    spaced = clean.rename(columns={"total": "total "})
+    assert_same(spaced.dif.logistic(formula), clean.dif.logistic(formula))
+
+
+@pytest.mark.parametrize("dtype", [object, "category"])
+def test_spellings_of_a_covariate_are_one_level(dtype):
+    clean = CLEAN.assign(site=np.resize(["north", "south", "south", "north"], 200))
+    frame = clean.assign(site=mixed(clean.site, str.upper).astype(dtype))
+    call = {"item": "q1", "anchor": ITEMS, "group": "g", "covariates": "site"}
+    with pytest.warns(DIFWarning, match="'NORTH', 'north' in 'site'"):
+        assert_same(frame.dif.logistic(**call), clean.dif.logistic(**call))
+
+
+@pytest.mark.parametrize("method", ["compare", "irt_likelihood_ratio"])
+def test_an_argument_may_be_an_iterator(method):
+    call, listed = getattr(CLEAN.dif, method), {"group": "g", "item": ITEMS[:4]}
+    assert_same(
+        call(item=iter(ITEMS[:4]), group=iter("g"), focal=iter("M")), call(**listed)
+    )
+
+
+@pytest.mark.parametrize("method", ["mantel", "compare", "sibtest", "item_statistics"])
+def test_a_cell_of_long_data_has_only_its_own_items(method):
+    log = to_long(simulate(2, items=6, categories=[2, 2, 2, 2, 2, 3]))
+    log = log[log.question != log.form.map({"x": "q1", "y": "q6"})]
+    result = getattr(log.dif, method)(**LONG, group="g", by="form")
+    for form, part in log.groupby("form"):
+        alone = getattr(part.dif, method)(**LONG, group="g")
+        assert_same(result.loc[result.form == form, alone.columns], alone)
+    named = mantel(log, **LONG, by="form", studied="q1")
+    assert named.estimate.isna().tolist() == [True, False]
 
 
 def test_names_that_cannot_be_told_apart():

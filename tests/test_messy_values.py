@@ -189,6 +189,11 @@ def test_a_missing_code_in_match_warns(code):
         mantel(frame, match="theta")
 
 
+def test_ordered_bands_as_match():
+    bands = pd.qcut(BINARY.theta, 4, labels=["low", "fair", "good", "top"])
+    assert_same(mantel(BINARY, match=bands), mantel(BINARY, match=bands.cat.codes))
+
+
 def test_a_total_that_ends_in_9_or_99_is_no_code():
     for top in (9, 99):
         frame = BINARY.assign(total=np.arange(200) % (top + 1))

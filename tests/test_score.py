@@ -76,6 +76,8 @@ def test_the_forms_of_a_key(arguments):
 def test_multi_select_needs_every_option_in_any_order():
     cells = ["BCD", "dcb", "B, C, D", "b;d;c", "BC", "ABCD", "B", "BBCD", None]
     same(scored(cells, key="BCD"), [1, 1, 1, 1, 0, 0, 0, 0, NAN])
+    same(scored(["CB", "B"], key={"q": {"B", "C"}}), [1, 0])
+    same(scored(["c,b", "B"], scores={"BC": 2, "B": 1}), [2, 1])
 
 
 def test_words_and_numbers_keep_their_order():
@@ -175,6 +177,7 @@ def test_an_empty_frame_stays_empty():
         (["A", "Not reached"], "A", "'Not reached' in item 'q' counted as wrong"),
         ([1, 2, 3, 99], 2, "99 in item 'q' counted as wrong"),
         (["BC", "B"], {"q": ["B", "C"]}, "multi-select key as one text"),
+        (["1,3", "3, 1"], "1,3", "'3, 1' in item 'q' counted as wrong"),
         (["CAB", "ABC", "BCA"], "CAB", "counted in any order"),
     ],
 )

@@ -88,7 +88,21 @@ def key_doubts(
     orders = {options(a) for a in answers if choice(a) == choice(right[0])}
     if len(orders) > 2 and options(right[0]) != choice(right[0]):
         doubts += [f"the letters of {listing(key)} counted in any order in {item}"]
+    parts = {_parts(answer) for answer in key if len(_parts(answer)) > 1}
+    if turned := [
+        cell
+        for cell, answer in zip(cells, answers, strict=True)
+        if parts and _parts(cell) in parts and choice(answer) not in map(choice, right)
+    ]:
+        doubts += [
+            f"{listing(turned)} in {item} counted as wrong, since only the letters A "
+            "to J may come in any order"
+        ]
     return doubts
+
+
+def _parts(cell: Any) -> frozenset[str]:
+    return frozenset(re.split(r" ?[,;|] ?", folded(str(cell))))
 
 
 def _is_code(

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,6 +13,7 @@ from numpy.typing import NDArray
 
 from pandas_dif._errors import DIFError, listing, shown, warn
 from pandas_dif.inputs.categories import Ladder, check_ladders, read_ladder
+from pandas_dif.inputs.numbers import factorize, parse_cell, spellings
 from pandas_dif.inputs.options import Label
 from pandas_dif.inputs.plausible import is_missing_code
 from pandas_dif.inputs.roles import Roles
@@ -24,13 +26,15 @@ _SMALLEST_CODE = 9
 class Clues:
     """These add up, and do not grow with the rows."""
 
-    #: Each ordered categorical item, with its labels.
+    #: Each ordered categorical that holds scores, with its labels.
     ladders: tuple[tuple[Label, Ladder], ...]
     #: The customary missing codes at either end of ``match``, and its other ends.
     match_codes: frozenset[float]
     match_ends: tuple[float, ...]
     #: What to say about person ids that are spelled in several ways.
     spellings: str
+    #: The spellings that are taken as one in covariates and formula terms.
+    merged: tuple[str, ...]
 
     def __add__(self, other: Clues) -> Clues:
         ends = sorted(self.match_ends + other.match_ends)
@@ -39,24 +43,38 @@ class Clues:
             self.match_codes | other.match_codes,
             (*ends[:1], *ends[-1:]),
             self.spellings or other.spellings,
+            tuple(dict.fromkeys(self.merged + other.merged)),
         )
 
 
 def find_clues(
-    frame: pd.DataFrame, roles: Roles, match: NDArray[Any] | None, spellings: str
+    frame: pd.DataFrame, roles: Roles, match: NDArray[Any] | None, person_spellings: str
 ) -> Clues:
-    ladders = []
-    if any(not isinstance(dtype, np.dtype) for dtype in _item_dtypes(frame, roles)):
-        for column in [roles.response] if roles.response else roles.items:
-            if not column.compute:
-                ladder = read_ladder(column.read(frame), column, checked=False)
-                ladders += [(column.name, ladder)] if ladder else []
-    return Clues(tuple(ladders), *_codes_and_ends(match), spellings)
+    scored = [roles.response] if roles.response else roles.items
+    scored = [c for c in (*scored, roles.match) if c and not c.compute]
+    special = {
+        k for k, dtype in frame.dtypes.items() if not isinstance(dtype, np.dtype)
+    }
+    ladders = [
+        (column.name, read_ladder(column.read(frame), column, checked=False))
+        for column in scored
+        if column.name in special
+    ]
+    return Clues(
+        tuple((name, ladder) for name, ladder in ladders if ladder),
+        *_codes_and_ends(match),
+        person_spellings,
+        tuple(_merged_in_terms(frame, roles)),
+    )
 
 
-def _item_dtypes(frame: pd.DataFrame, roles: Roles) -> list[object]:
-    names = {c.name for c in ([roles.response] if roles.response else roles.items)}
-    return [dtype for label, dtype in frame.dtypes.items() if label in names]
+def _merged_in_terms(frame: pd.DataFrame, roles: Roles) -> Iterator[str]:
+    columns = [*roles.carried, *(c for c in roles.others if c.compute)]
+    for label in dict.fromkeys(label for c in columns for label in c.sources):
+        if frame[label].dtype.kind not in "iufbmM":
+            for same in spellings(*factorize(frame[label], f"column {shown(label)}")):
+                if parse_cell(same[0]) is None:
+                    yield f"{listing(sorted(same, key=str))} in {shown(label)}"
 
 
 def _codes_and_ends(

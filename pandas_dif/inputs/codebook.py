@@ -72,7 +72,7 @@ def compile_codebook(facts: Facts, roles: Roles) -> Codebook:
 
 
 def _check_levels(levels: dict[int | str, Levels], facts: Facts, roles: Roles) -> None:
-    merged = []
+    merged = list(facts.clues.merged)
     for role, found in levels.items():
         columns, limit = roles.labelled[role]
         names = listing(column.name for column in columns)

@@ -21,6 +21,7 @@ from pandas_dif.inputs.left_out import count_people
 from pandas_dif.inputs.misread import check_not_shifted
 from pandas_dif.inputs.options import Needs, Options, Selector
 from pandas_dif.inputs.partition import read_partition
+from pandas_dif.inputs.responses import Long
 from pandas_dif.inputs.roles import Roles, assign
 from pandas_dif.inputs.rows import InMemory, Parts
 from pandas_dif.inputs.sample import Sample
@@ -62,6 +63,7 @@ class Data:
         encoded = self.encoded
         if book.size("by") * len(compared) > 1 or self.options.purify:
             encoded = encoded.kept()
+        studied = self._studied_by_cell(encoded)
         dropped, added, gaps = [], 0, 0.0
         for code, cell in enumerate(by.cells if by else [()]):
             for comparison in compared:
@@ -79,10 +81,26 @@ class Data:
                     settled.parts,
                     settled.scores,
                     settled.given,
-                    self.studied,
+                    studied[code],
                     self.anchor,
                 )
         _warn_of_gaps(book.roles, dropped, added, gaps)
+
+    def _studied_by_cell(self, encoded: Parts[Encoded]) -> list[Ints]:
+        """A cell of long data has only the items that have a row in it, by default."""
+        roles, cells = self.book.roles, self.book.size("by")
+        if not (roles.response and roles.by) or self.options.studied is not None:
+            return [self.studied] * cells
+        n_items = len(self.book.items)
+
+        def pairs(part: Encoded) -> Ints:
+            assert part.cell is not None
+            assert isinstance(part.rows.responses, Long)
+            item = part.rows.responses.item
+            return np.sort(pd.unique(part.cell.astype(np.int64) * n_items + item))
+
+        cell, item = np.divmod(encoded.reduce(pairs, np.union1d), n_items)
+        return np.split(item, np.searchsorted(cell, np.arange(1, cells)))
 
     def _settled(
         self, encoded: Parts[Encoded], cell: int, comparison: Comparison

@@ -5,7 +5,7 @@ from __future__ import annotations
 import ast
 import re
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
@@ -215,13 +215,19 @@ def term_column(argument: str, code: str, names: Names) -> Column:
     )
 
 
+def with_trimmed_names(data: Mapping[Label, Any]) -> dict[Label, Any]:
+    """Let code name a column without its stray spaces."""
+    named = {trimmed(k) if isinstance(k, str) else k: v for k, v in data.items()}
+    return {**named, **data}
+
+
 def _evaluate(
     code: str, sources: tuple[Label, ...], frame: pd.DataFrame
 ) -> pd.Series[Any]:
     from patsy import EvalFactor
 
     data = {label: plain(frame[label]).reset_index(drop=True) for label in sources}
-    data = {trimmed(k): v for k, v in data.items() if isinstance(k, str)} | data
+    data = with_trimmed_names(data)
     factor, state = EvalFactor(code), dict[str, Any]()
     with patsy_errors(code):
         for which in range(factor.memorize_passes_needed(state, environment())):

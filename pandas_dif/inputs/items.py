@@ -70,7 +70,7 @@ def read_scores(
     first: int = 0,
 ) -> Scale:
     """Write one column's codes into ``out``."""
-    values = _scores(series if rows is None else series.iloc[rows], column, first)
+    values = as_scores(series if rows is None else series.iloc[rows], column, first)
     blanks = _narrow(values, out)
     if blanks is not None:
         return _compact(out, blanks)
@@ -94,11 +94,11 @@ def check_categories(what: object, count: int) -> None:
         )
 
 
-def _scores(series: pd.Series[Any], column: Column, first: int) -> NDArray[Any]:
+def as_scores(series: pd.Series[Any], column: Column, first: int = 0) -> NDArray[Any]:
     """Ordered labels score from ``first`` up; all else must be numbers."""
     ladder = read_ladder(series, column)
     if ladder is None:
-        return as_numbers(series, column, _ADVICE)
+        return as_numbers(series, column, "" if column.argument == "match" else _ADVICE)
     scores = positions(series.cat.categories.tolist(), ladder, first)
     return np.append(scores, np.nan)[series.cat.codes.to_numpy()]
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, fields
 from typing import Any, Literal, TypeAlias
 
@@ -55,6 +55,10 @@ class Options:
         return cls(**{name: arguments[name] for name in names if name in arguments})
 
     def __post_init__(self) -> None:
+        for field in fields(self):
+            # Some calls read an argument twice.
+            if isinstance(given := getattr(self, field.name), Iterator):
+                object.__setattr__(self, field.name, list(given))
         check_choice("missing", self.missing, ("omit", "wrong", "drop"))
         check_choice("purify", self.purify, (False, True, "ets", "significant"))
         check_number("alpha", self.alpha, above=0, below=1)

@@ -20,7 +20,7 @@ from pandas_dif._arrays import Floats, Ints, pick
 from pandas_dif._errors import DIFError, listing, shown
 from pandas_dif.inputs.clues import Clues, find_clues
 from pandas_dif.inputs.columns import Column
-from pandas_dif.inputs.items import read_scores, read_wide
+from pandas_dif.inputs.items import as_scores, read_scores, read_wide
 from pandas_dif.inputs.labels import Coded, Seen, read_labels
 from pandas_dif.inputs.left_out import LeftOut, check_whole_persons, find_lacks, sift
 from pandas_dif.inputs.numbers import as_numbers
@@ -118,7 +118,8 @@ def read_partition(frame: pd.DataFrame, roles: Roles) -> Partition:
 
 
 def _numbers(frame: pd.DataFrame, column: Column) -> NDArray[Any]:
-    values = as_numbers(column.read(frame), column)
+    read = as_scores if column.argument == "match" else as_numbers
+    values = read(column.read(frame), column)
     return values.astype(float, copy=False) if values.dtype.kind == "f" else values
 
 

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from pandas_dif._errors import DIFError, listing, shown
-from pandas_dif.inputs.answers import BLANK, answer_key, choice
+from pandas_dif.inputs.answers import BLANK, answer_key, choice, options
 from pandas_dif.inputs.columns import Names, as_list
 from pandas_dif.inputs.numbers import parse_cell
 from pandas_dif.inputs.text import id_key
@@ -106,10 +106,16 @@ def _keys(items: Names, key: Any, long: bool) -> dict[int, list[Any]]:
                 "item in order, or a dict by item."
             )
         entries = dict(enumerate(answers))
-    return {
-        place: [answer for answer in as_list(entry) if answer_key(answer) != BLANK]
-        for place, entry in entries.items()
-    }
+    return {place: _right_answers(entry) for place, entry in entries.items()}
+
+
+def _right_answers(entry: Any) -> list[Any]:
+    """A list is of alternatives, but a set of letters is one multi-select answer."""
+    answers = [answer for answer in as_list(entry) if answer_key(answer) != BLANK]
+    letters = [options(answer_key(answer)) for answer in answers]
+    if isinstance(entry, Set) and {len(letter) for letter in letters} == {1}:
+        return ["".join(sorted(letters)).upper()]
+    return answers
 
 
 def _scales(items: Names, scores: Any) -> list[dict[Hashable, float]]:

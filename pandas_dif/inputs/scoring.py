@@ -205,10 +205,8 @@ def _mark(label: Label, series: pd.Series[Any], rule: Rule) -> _Marked:
 def _looked_up(
     what: str, column: Label, cells: list[Any], answers: list[Hashable], rule: Rule
 ) -> list[float]:
-    choices = {choice(label): score for label, score in rule.scores.items()}
-    exact = len(choices) < len(rule.scores)  # "AB" and "BA" are scored apart
-    table, keys = (rule.scores, answers) if exact else (choices, map(choice, answers))
-    scores = [table.get(key) for key in keys]
+    table = rule.scores
+    scores = [table.get(answer, table.get(choice(answer))) for answer in answers]
     if unknown := [c for c, score in zip(cells, scores, strict=True) if score is None]:
         raise DIFError(
             f"scores does not cover {listing(sorted(unknown, key=str), most=20)} in "

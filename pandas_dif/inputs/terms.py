@@ -12,7 +12,7 @@ import pandas as pd
 from pandas_dif import _limits
 from pandas_dif._arrays import Floats
 from pandas_dif._errors import DIFError, shown
-from pandas_dif.inputs.formula import environment, patsy_errors
+from pandas_dif.inputs.formula import environment, patsy_errors, with_trimmed_names
 from pandas_dif.inputs.numbers import plain
 from pandas_dif.inputs.options import Label
 from pandas_dif.inputs.roles import Roles
@@ -141,8 +141,12 @@ def _learn(
     import patsy
 
     class Code(patsy.EvalFactor):  # type: ignore[misc]
+        def memorize_chunk(self, state: Any, which: int, data: Columns) -> None:
+            super().memorize_chunk(state, which, with_trimmed_names(data))
+
         def eval(self, state: Any, data: Columns) -> Any:
-            return _checked(self.name(), super().eval(state, data), length)
+            values = super().eval(state, with_trimmed_names(data))
+            return _checked(self.name(), values, length)
 
     class Lookup(patsy.LookupFactor):  # type: ignore[misc]
         def __init__(self, label: Label) -> None:

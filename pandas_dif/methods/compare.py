@@ -139,10 +139,10 @@ def _analyse(
     for pooled in {method.pooled for method in methods}:
         for sample in data.samples(pooled=pooled):
             for method in (m for m in methods if m.pooled == pooled):
-                outcome = driver.conclude(
-                    method, replace(sample, studied=studied[method])
-                )
-                blocks[method].append(driver.result_block(method, outcome))
+                items = studied[method][np.isin(studied[method], sample.studied)]
+                if len(items):
+                    outcome = driver.conclude(method, replace(sample, studied=items))
+                    blocks[method].append(driver.result_block(method, outcome))
 
 
 def _suited(method: Method, data: Data) -> Ints:

@@ -43,9 +43,9 @@ def score(
     key : dict or Series by item, list or str, optional
         Each item's right answer, which scores 1; any other scores 0. For wide data,
         also a list in the order of `item`, or a text with one letter an item. An answer
-        of several letters from A to J is multi-select: ``"BCD"`` equals ``"d, b, c"``,
-        and no part of it earns credit. A list for one item, ``["A", "C"]``, accepts
-        either. None marks an item that is already scored.
+        of several letters from A to J is multi-select: ``"BCD"`` equals ``"d, b, c"``
+        and ``{"B", "C", "D"}``, and no part of it earns credit. A list for one item,
+        ``["A", "C"]``, accepts either. None marks an item that is already scored.
     scores : dict or Series, optional
         The score of each label, None for missing; or a dict of such dicts by item. A
         value that it does not cover is an error.
