@@ -80,7 +80,9 @@ def set_span(ax: Axes, picture: Picture) -> None:
     ends = np.r_[low, high, drawn - half, drawn + half]
     margin = 0.01 * np.ptp(ends)
     ax.set_xlim(ends.min() - margin, ends.max() + margin)
-    ax.xaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True))
+    ax.xaxis.set_major_locator(
+        MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True, min_n_ticks=4)
+    )
 
 
 def distributions(

@@ -100,7 +100,9 @@ def _keep_inside(ax: Axes) -> None:
         return
     # It may reach the figure's edge, or half way to a neighbour.
     gaps = (
-        np.array([figure.subplotpars.wspace, figure.subplotpars.hspace]) * 0.5 * box.size
+        np.array([figure.subplotpars.wspace, figure.subplotpars.hspace])
+        * 0.5
+        * box.size
     )
     low = np.where([spec.is_first_col(), spec.is_last_row()], 0.01, box.min - gaps)
     high = np.where([spec.is_last_col(), spec.is_first_row()], 0.99, box.max + gaps)
