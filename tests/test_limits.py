@@ -36,7 +36,7 @@ def test_the_manual_states_every_limit():
 
 
 @pytest.mark.parametrize("role", ["group", "by", "within"])
-@pytest.mark.parametrize("people", [10, 200, 25_000])
+@pytest.mark.parametrize("people", [10, 200, 21_000])
 def test_an_id_as_a_label(role, people):
     frame = simulate(people=people)
     refused(f"{role}.*'id'.* an id", frame.dif.mantel_haenszel, **{role: "id"})

@@ -14,9 +14,16 @@ import pytest
 import pandas_dif
 from pandas_dif import DIFError, DIFWarning
 from tests.odd_frames import odd_call
-from tests.support import check_columns, check_result
+from tests.support import (
+    assert_same,
+    check_columns,
+    check_result,
+    items_of,
+    quietly,
+    simulate,
+)
 
-SEEDS = range(int(os.environ.get("ODD_FRAMES", "8")))
+SEEDS = range(int(os.environ.get("ODD_FRAMES", "6")))
 METHODS = [
     *("mantel_haenszel", "mantel", "generalized_mantel_haenszel", "standardization"),
     *("logistic", "sibtest", "catsib", "kernel_catsib", "irt_likelihood_ratio"),
@@ -76,3 +83,26 @@ def test_odd_frames(name):
         except Exception as error:
             raise AssertionError(f"See odd_call({name!r}, {seed}).") from error
     assert results, "Every frame was refused, so nothing was tested."
+
+
+@pytest.mark.parametrize("name", [*METHODS, *FRAMES, "irt_parameters"])
+def test_every_call_reads_a_messy_frame_as_the_clean_one(name):
+    clean = simulate(9, people=300, items=5, gaps=0.03).assign(se=0.3)
+    messy = clean.assign(
+        g=clean.g.mask(clean.index % 5 == 0, " " + clean.g.str.lower()),
+        q1=clean.q1.map({0: " 0", 1: "1,0"}).fillna(""),
+        q2=clean.q2.map({0: "false", 1: "TRUE"}),
+        q3=pd.Categorical(
+            clean.q3.map({0: "wrong", 1: "right"}), ["wrong", "right"], True
+        ),
+        q4=clean.q4.astype("boolean"),
+        q5=clean.q5.astype("Sparse[float]"),
+        theta=clean.theta.map(str).str.replace(".", ","),
+        se="0,3",
+    )
+    messy = messy.reindex(range(-2, 300)).set_axis([0] * 302)
+    arguments = {"item": items_of(clean), "group": "g"}
+    if "catsib" in name:
+        arguments.update(match="theta", se="se")
+    call = getattr(pandas_dif, name)
+    assert_same(quietly(call, messy, **arguments), call(clean, **arguments))

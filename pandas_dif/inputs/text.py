@@ -24,7 +24,8 @@ def trimmed(text: str) -> str:
     """Text without surrounding spaces or invisible marks, its accents composed."""
     if not text.isascii():
         text = unicodedata.normalize("NFC", _INVISIBLE.sub("", text))
-    return text.replace("\x00", "").strip()
+    # Fixed-width exports pad with NUL. One within the text is misread UTF-16.
+    return text.strip().rstrip("\x00").rstrip()
 
 
 def folded(text: str) -> str:
