@@ -194,6 +194,13 @@ def test_a_long_mixed_test_by_cells(pictures):
     assert "scored lower on this item" in words(report.html)
 
 
+def test_a_cell_lists_only_the_items_of_its_log(pictures):
+    log = to_long(simulate()).query("form == 'x' or question != 'q6'")
+    report = log.dif.report(**LONG, group="g", by="form")
+    assert_same(report.result, log.dif.mantel_haenszel(**LONG, group="g", by="form"))
+    assert [row[-1] for row in table(report, "summary")] == ["6", "5"]
+
+
 def test_labels_of_any_type_and_columns_of_any_name():
     frame = simulate(people=800, dif=2).rename(columns={"form": "level", "q1": 1})
     frame = frame.assign(g=frame.g == "M", score=frame.id % 2)

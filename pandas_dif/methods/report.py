@@ -199,7 +199,10 @@ def _analyse(
     analyses = []
     blocks: dict[Method, list[Block]] = {method: [] for method in studied}
     for sample in data.samples():
-        for method, items in studied.items():
+        for method, suited in studied.items():
+            items = suited[np.isin(suited, sample.studied)]
+            if not len(items):
+                continue
             outcome = driver.conclude(method, replace(sample, studied=items))
             blocks[method].append(driver.result_block(method, outcome))
             analyses.append(_analysis(method, outcome, blocks[method][-1]))

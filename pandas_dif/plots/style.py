@@ -113,7 +113,7 @@ def _keep_inside(ax: Axes) -> None:
         box.min + np.maximum(low - start, 0),
         box.max - np.maximum(end - high, 0),
     )
-    if (end - start > box.size / 4).all():
+    if (4 * (end - start) > box.size).all():
         ax.set_position(Bbox([start, end]))
         ax.set_in_layout(True)
 
