@@ -1,4 +1,4 @@
-"""Build with ``sphinx-build -W docs docs/_build``; ``pytest docs`` runs the examples."""
+"""Build with ``sphinx-build -W docs docs/_build``. Examples: ``pytest docs``."""
 
 import sys
 from importlib.metadata import version as installed_version

@@ -40,7 +40,7 @@ TERMS = {
     "level": Term("label", "The level of the group column that the row describes."),
     "role": Term(
         "text",
-        "``reference`` or ``focal``; in ``irt_parameters``, ``both`` for a shared item.",
+        "``reference`` or ``focal``; in ``irt_parameters``, ``both`` if shared.",
     ),
     "stratum": Term("int64", "The stratum's number within the item and comparison."),
     "score": Term(
