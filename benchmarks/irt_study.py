@@ -6,6 +6,7 @@ the generalized Mantel-Haenszel test of DIF. ERIC document ED 441 007.
     python -m benchmarks.irt_study [recovery] [finding] [roots] [null]
 """
 
+import functools
 import sys
 
 import numpy as np
@@ -50,23 +51,42 @@ PAPER_G2 = [116.9, 77.3, 474.6, 19.7, 118.0, 26.3, 901.2, 146.1, 38.0, 2101.0]
 CALL = {"item": ITEMS, "group": "group", "by": "replication", "progress": False}
 
 
-def draw(size, replications, *, dif=False, focal_mean=FOCAL_MEAN) -> pd.DataFrame:
-    """Table 5 in both groups or, with ``dif``, the same plus Table 6's differences."""
-    reference, focal = np.hsplit(np.array(TABLE_6), 2)
-    half = (focal - reference) / 2 * dif
-    first, second = (
-        pd.DataFrame(np.array(TABLE_5) + sign * half, columns=NAMES).assign(item=ITEMS)
-        for sign in (-1, 1)
+def draw(
+    size, replications, *, gaps=0.0, focal_mean=FOCAL_MEAN, seed=0
+) -> pd.DataFrame:
+    """Table 5's items, with each group's parameters half of ``gaps`` to one side."""
+    reference, focal = (
+        pd.DataFrame(np.array(TABLE_5) + half * gaps, columns=NAMES).assign(item=ITEMS)
+        for half in (-0.5, 0.5)
     )
     return pandas_dif.simulate.fixed_form(
-        first,
-        focal_parameters=second,
+        reference,
+        focal_parameters=focal,
         n_reference=size[0],
         n_focal=size[1],
         focal_mean=focal_mean,
         replications=replications,
-        seed=size[0] + dif,
+        seed=size[0] + seed,
     )
+
+
+@functools.cache
+def true_gaps() -> np.ndarray:
+    """Focal less reference parameters for which the test gives back Table 6's.
+
+    Table 6 measures each item against the other nine, which have DIF of their own. Its
+    differences, all put into one sample, would come out up to a quarter too large.
+    """
+    reference, focal = np.hsplit(np.array(TABLE_6), 2)
+    gaps = focal - reference
+    for step in range(3):
+        frame = draw((1_000_000, 1_000_000), 1, gaps=gaps, seed=step)
+        result = frame.dif.irt_likelihood_ratio(**CALL, equal_variance=True)
+        found = [
+            result[f"{name}_focal"] - result[f"{name}_reference"] for name in NAMES
+        ]
+        gaps = gaps + 0.8 * (focal - reference - np.transpose(found))
+    return gaps
 
 
 def recovery() -> None:
@@ -96,9 +116,8 @@ def finding() -> None:
     """Significance grows with the sample, and impact does not."""
     rows = []
     for size, replications in zip(SIZES, (10, 20, 50, 50), strict=True):
-        result = draw(size, replications, dif=True).dif.irt_likelihood_ratio(
-            **CALL, equal_variance=True, alpha=0.01
-        )
+        frame = draw(size, replications, gaps=true_gaps(), seed=1)
+        result = frame.dif.irt_likelihood_ratio(**CALL, equal_variance=True, alpha=0.01)
         result["flagged"] = result["category"].notna() & (result["category"] != "A")
         shares = result.groupby("item", sort=False)[["significant", "flagged"]].mean()
         rows.append(
@@ -126,7 +145,7 @@ def finding() -> None:
 
 def roots() -> None:
     """The paper's preliminary checks."""
-    frame = draw(SIZES[0], None, dif=True)
+    frame = draw(SIZES[0], None, gaps=true_gaps(), seed=1)
     found = frame.dif.latent_roots(item=ITEMS)[["root", "eigenvalue"]]
     found["pearson"] = np.linalg.eigvalsh(frame[ITEMS].corr())[::-1]
     show("Latent roots", found.head(3))
