@@ -1,7 +1,7 @@
 import pandas as pd
 import pytest
 
-from pandas_dif import DIFError, DIFWarning
+from pandas_dif import DIFError, DIFWarning, Survey
 from pandas_dif.inputs import data
 from tests.support import LONG, assert_same, check_result, items_of, simulate, to_long
 
@@ -89,3 +89,19 @@ def test_columns_do_not_depend_on_the_items_types():
 def test_mistakes(methods, message):
     with pytest.raises(DIFError, match=message):
         FRAME.dif.compare(item=ITEMS, group="g", methods=methods)
+
+
+def test_errors_and_a_design_reach_the_methods_that_take_them():
+    call = {"group": "g", "match": "theta"}
+    methods = ["mantel", "catsib"]
+    result = FRAME.dif.compare(item=ITEMS, **call, se="se", methods=methods)
+    assert_rows_are_own_calls(result, FRAME, {"catsib": {"se": "se"}}, **call)
+    with pytest.raises(DIFError, match="se is for catsib"):
+        FRAME.dif.compare(item=ITEMS, **call, se="se")
+
+    call["survey"] = Survey(weight=FRAME["count"] + 1)
+    result = FRAME.dif.compare(item=ITEMS, **call)
+    assert result.method.nunique() == 4
+    assert_rows_are_own_calls(result, FRAME, **call)
+    with pytest.raises(DIFError, match="'survey' is not an option of catsib"):
+        FRAME.dif.compare(item=ITEMS, **call, se="se", methods=methods)

@@ -236,3 +236,47 @@ def test_a_by_cell_that_lacks_a_group_keeps_its_rows():
         result = getattr(frame.dif, method)(item=ITEMS, group="g", by="form")
         check_result(result, ["form"])
         assert result.p_value.isna().tolist() == [False] * 6 + [True] * 6
+
+
+@pytest.mark.parametrize(
+    "options", [{}, {"focal": "M"}, {"reference": "M"}, {"omnibus": True}]
+)
+def test_each_by_cell_has_its_own_default_levels(options):
+    cells = [
+        simulate(groups="FM").assign(site=1),
+        simulate(groups="MXY").assign(site=2),
+    ]
+    call = {"item": ITEMS, "group": "g", **options}
+    result = pd.concat(cells).dif.generalized_mantel_haenszel(**call, by="site")
+    apart = pd.concat(cell.dif.generalized_mantel_haenszel(**call) for cell in cells)
+    assert_same(result.drop(columns="site"), apart)
+
+
+@pytest.mark.parametrize("missing", ["wrong", "drop"])
+def test_an_item_that_a_booklet_lacks_is_not_missing_there(missing):
+    skipped = simulate(gaps=0.03)
+    expected = skipped.fillna(0) if missing == "wrong" else skipped
+    for frame in (expected, skipped):
+        frame.loc[frame.form == "x", "q1"] = frame.loc[frame.form == "y", "q2"] = np.nan
+    if missing == "drop":
+        expected = expected[expected[ITEMS].count(axis=1) == 5]
+    call = {"group": "g", "within": "form"}
+    expected = expected.dif.standardization(item=ITEMS, **call)
+    for data, layout in ((skipped, {"item": ITEMS}), (to_long(skipped).dropna(), LONG)):
+        result = quietly(data.dif.standardization, **layout, **call, missing=missing)
+        assert_same(result, expected)
+
+
+@pytest.mark.parametrize("options", [{}, {"bins": 7}, {"bin_width": 0.5}])
+def test_bins_of_a_complete_log_need_no_person(options):
+    frame = simulate(people=651)
+    long = mh(
+        to_long(frame), item="question", response="answer", match="theta", **options
+    )
+    assert_same(long, mh(frame, match="theta", **options))
+
+
+def test_one_anchor_item_and_the_studied_one_make_a_total():
+    frame = simulate()
+    expected = mh(frame, item="q1", match=frame.q1 + frame.q2)
+    assert_same(mh(frame, item="q1", anchor="q2"), expected)

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from pandas_dif._arrays import Ints, code_dtype
+from pandas_dif._arrays import Bools, Ints, code_dtype
 from pandas_dif._errors import DIFError, listing, nearest, shown
 from pandas_dif.inputs.codebook import Codebook
 from pandas_dif.inputs.columns import Column, Names, as_list
@@ -30,9 +30,13 @@ class Comparison:
 
 
 def comparisons(
-    book: Codebook, options: Options, *, pooled: bool
+    book: Codebook, options: Options, *, pooled: bool, held: Bools | None = None
 ) -> Iterator[Comparison]:
-    """Each pair in turn or, if ``pooled``, all of a column's levels at once."""
+    """Each pair in turn or, if ``pooled``, all of a column's levels at once.
+
+    ``held`` is column × level: the levels of one ``by`` cell, from which the defaults
+    are then taken. A cell with nothing to compare keeps the rows of the whole data.
+    """
     columns = book.roles.groups
     if not columns:
         yield Comparison(None, None, (None,), np.zeros(1, np.int8))
@@ -40,7 +44,8 @@ def comparisons(
         labels = book.levels[place].labels
         reference = _for_column("reference", options.reference, column, columns)
         focal = _for_column("focal", options.focal, column, columns)
-        first, *others = _choose(column, labels, reference, focal)
+        present = None if held is None else held[place]
+        first, *others = _choose(column, labels, reference, focal, present)
         for codes in [[first, *others]] if pooled else [[first, o] for o in others]:
             lookup = np.full(len(labels) + 1, -1, code_dtype(len(labels)))
             lookup[codes] = np.arange(len(codes))
@@ -67,7 +72,7 @@ def _for_column(
 
 
 def _choose(
-    column: Column, labels: list[Label], reference: Any, focal: Any
+    column: Column, labels: list[Label], reference: Any, focal: Any, held: Bools | None
 ) -> list[int]:
     """The codes of the reference level and of the focal levels."""
     codes = {level_key(label): code for code, label in enumerate(labels)}
@@ -93,7 +98,12 @@ def _choose(
             f"focal must name some, but not all, of the levels of the {column}: "
             f"{listing(labels)}. One must be left as the reference."
         )
-    first = rest[0] if reference is None else code_of("reference", reference)
+    here = rest if held is None else [code for code in rest if held[code]]
+    first = None if reference is None else code_of("reference", reference)
+    # Enough levels must be left for the parts that were not named.
+    if len(set(here) - {first}) >= (first is None) + (not named):
+        rest = here or rest
+    first = rest[0] if first is None else first
     if first in named:
         raise DIFError(f"{shown(labels[first])} is given as both reference and focal.")
     return [first, *(named or [code for code in rest if code != first])]

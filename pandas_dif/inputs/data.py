@@ -14,17 +14,17 @@ from pandas_dif._arrays import Bools, Ints
 from pandas_dif._errors import DIFError, listing, shown, warn
 from pandas_dif.inputs.codebook import Codebook, Encoded, compile_codebook, encode
 from pandas_dif.inputs.columns import Names, column_names
-from pandas_dif.inputs.comparisons import Comparison, comparisons
+from pandas_dif.inputs.comparisons import Comparison
 from pandas_dif.inputs.gaps import Settled, settle_gaps
 from pandas_dif.inputs.labels import Cell
 from pandas_dif.inputs.left_out import count_people
 from pandas_dif.inputs.misread import check_not_shifted
 from pandas_dif.inputs.options import Needs, Options, Selector
 from pandas_dif.inputs.partition import read_partition
-from pandas_dif.inputs.responses import Long
 from pandas_dif.inputs.roles import Roles, assign
 from pandas_dif.inputs.rows import InMemory, Parts
 from pandas_dif.inputs.sample import Sample
+from pandas_dif.inputs.split import Analysis, Cells, analyses, find_cells
 from pandas_dif.inputs.vetting import vet
 
 
@@ -48,6 +48,7 @@ class Data:
     encoded: Parts[Encoded]
     studied: Ints
     anchor: Bools
+    cells: Cells
 
     @property
     def relevant(self) -> Bools:
@@ -56,51 +57,36 @@ class Data:
         relevant[self.studied] = True
         return relevant
 
+    def analyses(self, *, pooled: bool = False) -> list[Analysis]:
+        """Each comparison in each ``by`` cell."""
+        return analyses(self.book, self.options, self.cells, pooled=pooled)
+
     def samples(self, *, pooled: bool = False) -> Iterator[Sample]:
-        """Each comparison in each ``by`` cell. Warnings come once, at the end."""
-        book, by = self.book, self.book.levels.get("by")
-        compared = list(comparisons(book, self.options, pooled=pooled))
-        encoded = self.encoded
-        if book.size("by") * len(compared) > 1 or self.options.purify:
+        """The people of each analysis. Warnings come once, at the end."""
+        planned, encoded = self.analyses(pooled=pooled), self.encoded
+        if len(planned) > 1 or self.options.purify:
             encoded = encoded.kept()
-        studied = self._studied_by_cell(encoded)
         dropped, added, gaps = [], 0, 0.0
-        for code, cell in enumerate(by.cells if by else [()]):
-            for comparison in compared:
-                settled = self._settled(encoded, code, comparison)
-                if settled.dropped:
-                    place = _place(cell, comparison) if by or len(compared) > 1 else ""
-                    dropped.append(count_people(settled.dropped) + place)
-                added, gaps = added + settled.added, max(gaps, settled.anchor_gaps)
-                yield Sample(
-                    book,
-                    self.options,
-                    self.frames,
-                    cell,
-                    comparison,
-                    settled.parts,
-                    settled.scores,
-                    settled.given,
-                    studied[code],
-                    self.anchor,
-                )
-        _warn_of_gaps(book.roles, dropped, added, gaps)
-
-    def _studied_by_cell(self, encoded: Parts[Encoded]) -> list[Ints]:
-        """A cell of long data has only the items that have a row in it, by default."""
-        roles, cells = self.book.roles, self.book.size("by")
-        if not (roles.response and roles.by) or self.options.studied is not None:
-            return [self.studied] * cells
-        n_items = len(self.book.items)
-
-        def pairs(part: Encoded) -> Ints:
-            assert part.cell is not None
-            assert isinstance(part.rows.responses, Long)
-            item = part.rows.responses.item
-            return np.sort(pd.unique(part.cell.astype(np.int64) * n_items + item))
-
-        cell, item = np.divmod(encoded.reduce(pairs, np.union1d), n_items)
-        return np.split(item, np.searchsorted(cell, np.arange(1, cells)))
+        for analysis in planned:
+            cell, comparison = self.cells.labels[analysis.cell], analysis.comparison
+            settled = self._settled(encoded, analysis.cell, comparison)
+            if settled.dropped:
+                place = _place(cell, comparison) if len(planned) > 1 else ""
+                dropped.append(count_people(settled.dropped) + place)
+            added, gaps = added + settled.added, max(gaps, settled.anchor_gaps)
+            yield Sample(
+                self.book,
+                self.options,
+                self.frames,
+                cell,
+                comparison,
+                settled.parts,
+                settled.scores,
+                settled.given,
+                analysis.studied,
+                self.anchor,
+            )
+        _warn_of_gaps(self.book.roles, dropped, added, gaps)
 
     def _settled(
         self, encoded: Parts[Encoded], cell: int, comparison: Comparison
@@ -124,8 +110,9 @@ def read(frame: Any, options: Options, needs: Needs) -> Data:
     book = compile_codebook(partitions.reduce(lambda part: part.facts), roles)
     studied, anchor = _studied_and_anchor(book, options)
     encoded = partitions.map(lambda part: encode(part, book))
-    data = Data(book, options, frames, encoded, studied, anchor)
-    vet(book, encoded, options, data.relevant, anchor)
+    cells = find_cells(book, encoded, options, studied)
+    data = Data(book, options, frames, encoded, studied, anchor, cells)
+    vet(book, encoded, options, data.relevant, anchor, cells)
     return data
 
 
@@ -137,7 +124,7 @@ def _studied_and_anchor(book: Codebook, options: Options) -> tuple[Ints, Bools]:
         anchored = item_places(book, "anchor", options.anchor)
     anchor = np.zeros(len(book.items), bool)
     anchor[anchored] = roles.match is None and roles.match_term is None
-    if roles.totals and anchor.sum() < 2:
+    if roles.totals and anchor.sum() + (~anchor[studied]).all() < 2:
         raise DIFError(
             "A total over fewer than two items cannot match people. Give the matching "
             "score as match=, or the items to sum as anchor=[...]."

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pandas_dif._arrays import Bools, Floats
+from pandas_dif._errors import DIFError
 from pandas_dif.inputs.codebook import Codebook, code_lookup
 from pandas_dif.inputs.options import Missing
 from pandas_dif.inputs.persons import with_absent_rows
@@ -58,7 +59,7 @@ def settle_gaps(
     """Apply ``missing`` to the relevant items, as if there were no other people.
 
     ``everyone`` is the number of people if the codebook describes just these rows,
-    which saves a pass. An item that nobody here answered was not given to them.
+    which saves a pass.
     """
     width = max(len(scores) for scores in book.scores)
     n_items = len(book.items)
@@ -72,9 +73,10 @@ def settle_gaps(
         people, answered, used = everyone, book.answered, book.scores
     else:
         found = parts.reduce(census)
+        if missing != "omit":
+            given = _given(parts, book, found) & relevant[:, None]
         if missing == "drop":
-            given = relevant & found.counts.any(axis=1)
-            parts = parts.map(lambda rows: _complete(rows, given, width))
+            parts = parts.map(lambda rows: _complete(rows, given, relevant, width))
             before, found = found, parts.reduce(census)
             dropped = before.people - found.people
         people, n_rows, answered = found.people, found.rows, found.counts.sum(axis=1)
@@ -87,22 +89,47 @@ def settle_gaps(
         lookup = code_lookup(book.scores, used)
         parts = parts.map(lambda r: replace(r, responses=r.responses.recode(lookup)))
     if missing == "wrong":
-        fill = relevant & (answered > 0)
-        parts = parts.map(lambda rows: _filled(rows, fill))
+        parts = parts.map(lambda rows: _filled(rows, given))
         added = parts.reduce(len) - n_rows if book.roles.person else 0
     counted = answered[anchor & (answered > 0)]
     gaps = 1 - counted.mean() / people if len(counted) and people else 0.0
     return Settled(parts, _padded(used), answered > 0, dropped, added, float(gaps))
 
 
-def _complete(rows: Rows, items: Bools, width: int) -> Rows:
-    answered = rows.responses.sum(np.tile(items[:, None], max(width, 1)).astype(float))
-    return rows.take(np.flatnonzero(answered == items.sum()))
+def _given(parts: Parts[Rows], book: Codebook, census: Census) -> Bools:
+    """Item × ``within`` cell. What nobody in a booklet answered was not in it."""
+    if not book.roles.within:
+        return census.counts.any(axis=1)[:, None]
+    items, shape = (
+        np.arange(len(book.items)),
+        (book.size("within"), max(census.counts.shape[1], 1)),
+    )
+
+    def answers(rows: Rows) -> Floats:
+        cell = rows.within_codes
+        if rows.changing_row(cell) is not None:
+            raise DIFError(
+                "within changes within a person, so it cannot say which items a person "
+                'was given. Keep missing="omit", or split the data with by=.'
+            )
+        counts = rows.responses.count(
+            items, lambda s: cell[s].astype(np.intp), shape, None
+        )
+        return np.asarray(counts.sum(axis=2))
+
+    return parts.reduce(answers) > 0
 
 
-def _filled(rows: Rows, items: Bools) -> Rows:
-    rows = with_absent_rows(rows, items)
-    return replace(rows, responses=rows.responses.filled(items))
+def _complete(rows: Rows, given: Bools, relevant: Bools, width: int) -> Rows:
+    answered = rows.responses.sum(
+        np.tile(relevant[:, None], max(width, 1)).astype(float)
+    )
+    return rows.take(np.flatnonzero(answered == given.sum(axis=0)[rows.within_codes]))
+
+
+def _filled(rows: Rows, given: Bools) -> Rows:
+    rows = with_absent_rows(rows, given)
+    return replace(rows, responses=rows.responses.filled(given, rows.within_codes))
 
 
 def _with_floor(used: Sequence[Floats], relevant: Bools) -> list[Floats]:

@@ -13,6 +13,7 @@ from pandas_dif._arrays import Bools, Floats, Ints, chunks, pick, tally
 from pandas_dif._errors import DIFError
 from pandas_dif.counting import Tables, regroup
 from pandas_dif.inputs.options import Options
+from pandas_dif.inputs.responses import Wide
 from pandas_dif.inputs.rows import Parts, Rows, Weigh, Weighted
 from pandas_dif.inputs.strata import Strata, binned_strata, own_strata
 from pandas_dif.stats.binning import grid_values, order_statistics, within_span
@@ -110,18 +111,32 @@ def on_bins(parts: Parts[Rows], layout: Layout, options: Options) -> Matching:
         who = slice(None) if by_row else rows.people
         return _match(rows)[who], pick(rows.weight, who)
 
-    def people(rows: Rows) -> float:
+    def sizes(rows: Rows) -> Floats:
+        """How many scores there are and, if those are responses, each item's."""
         values, weights = scores(rows)
-        return float(len(values) if weights is None else weights.sum())
+        count = len(values) if weights is None else weights.sum()
+        responses = rows.responses
+        if isinstance(responses, Wide) or (rows.person is not None and not by_row):
+            return np.array([count, count], float)
+        return np.append(count, tally(responses.item, responses.n_items, weights))
 
+    # Without people to count, the most answered item stands for their number, so
+    # that a complete long frame gets the bins of the wide one.
+    count, *by_item = parts.reduce(sizes).tolist()
+    people = max(*by_item, min(count, 2))
     strata = binned_strata(
         options,
-        parts.reduce(people),
-        lambda ranks: parts.order_statistics(scores, ranks),
+        people,
+        lambda r: parts.order_statistics(scores, _among(r, people, count)),
     )
     level = strata.means(*parts.reduce(lambda rows: _sums(strata, *scores(rows))))
     axis = np.stack([level, strata.lower, strata.upper])[:, None]
     return Matching(parts, layout, strata, axis)
+
+
+def _among(ranks: Floats, people: float, count: float) -> Floats:
+    """Stretch ranks among ``people`` to ranks among ``count`` scores, ends to ends."""
+    return np.where(ranks < people - 1, np.floor(ranks * (count / people)), count - 1)
 
 
 def _sums(strata: Strata, scores: NDArray[Any], weights: Floats | None) -> Floats:

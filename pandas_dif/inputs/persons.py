@@ -46,31 +46,35 @@ def check_constant(
         )
 
 
-def with_absent_rows(rows: Rows, items: Bools) -> Rows:
-    """Add a blank response wherever a person has no row for one of ``items``."""
+def with_absent_rows(rows: Rows, given: Bools) -> Rows:
+    """Add a blank response for each item that a person was given and has no row for.
+
+    ``given`` is item × ``within`` cell.
+    """
     responses = rows.responses
     if not isinstance(responses, Long) or responses.person is None:
         return rows
-    people = np.arange(len(rows))[rows.people]
-    absent = len(people) * int(items.sum()) - int(items[responses.item].sum())
-    if not absent:
+    people, cell = np.arange(len(rows))[rows.people], rows.within_codes
+    absent = int(
+        given.sum(axis=0)[cell[people]].sum() - given[responses.item, cell].sum()
+    )
+    if absent <= 0:
         return rows
-    per_person = [v for v in (rows.match, rows.within) if v is not None]
-    if absent > _limits.TABLE_CELLS or any(
-        rows.changing_row(values) is not None for values in per_person
+    if absent > _limits.TABLE_CELLS or (
+        rows.match is not None and rows.changing_row(rows.match) is not None
     ):
         raise DIFError(
             f'missing="wrong" would score {absent:,} responses that have no row as '
-            "wrong, which is too many, or needs a match and within that are the same "
-            "in all of a person's rows. To score only blank responses as wrong, fill "
-            "them with df.dif.score(omitted=...) and keep the default."
+            "wrong, which is too many, or needs a match that is the same in all of a "
+            "person's rows. To score only blank responses as wrong, fill them with "
+            "df.dif.score(omitted=...) and keep the default."
         )
     lacking = []
-    for item in np.flatnonzero(items).tolist():
-        has = np.zeros(len(people), bool)
-        has[responses.person[responses.rows_of(item)]] = True
-        lacking.append(people[~has])
-    added = np.repeat(np.flatnonzero(items), [len(some) for some in lacking])
+    for item, cells in enumerate(given):
+        lacks = cells[cell[people]]
+        lacks[responses.person[responses.rows_of(item)]] = False
+        lacking.append(people[lacks])
+    added = np.repeat(np.arange(len(given)), [len(some) for some in lacking])
     longer = rows.take(np.concatenate([np.arange(len(rows)), *lacking]))
     assert isinstance(longer.responses, Long)
     longer.responses.item[len(rows) :] = added

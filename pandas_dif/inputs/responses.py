@@ -69,10 +69,10 @@ class Wide:
             codes[item] = _padded(lookup[item], MISSING).take(codes[item])
         return Wide(codes, self.gaps)
 
-    def filled(self, items: Bools) -> Wide:
-        """Give the missing responses to some items their lowest score."""
-        fill = (self.codes == MISSING) & items[:, None]
-        return Wide(self.codes * ~fill, self.gaps and not items.all())
+    def filled(self, given: Bools, cell: Ints) -> Wide:
+        """Give the lowest score to blanks where item × ``cell`` says it was given."""
+        fill = (self.codes == MISSING) & given.take(cell, axis=1)
+        return Wide(self.codes * ~fill, self.gaps and not given.all())
 
 
 @dataclass(frozen=True)
@@ -131,9 +131,9 @@ class Long:
             return self
         return replace(self, codes=self._looked_up(lookup, MISSING))
 
-    def filled(self, items: Bools) -> Long:
-        """Give the blank responses to some items their lowest score."""
-        fill = (self.codes == MISSING) & items[self.item]
+    def filled(self, given: Bools, cell: Ints) -> Long:
+        """Give the lowest score to blanks where item × ``cell`` says it was given."""
+        fill = (self.codes == MISSING) & given[self.item, cell]
         return replace(self, codes=self.codes * ~fill)
 
     def _looked_up(self, table: NDArray[Any], missing: int) -> NDArray[Any]:

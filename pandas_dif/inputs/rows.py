@@ -60,6 +60,12 @@ class Rows:
         """Each row's person, from 0 up; None if a row must be taken as a person."""
         return self.responses.person if isinstance(self.responses, Long) else None
 
+    @property
+    def within_codes(self) -> Ints:
+        """Each row's ``within`` cell, which is 0 if there are none."""
+        one_cell = np.broadcast_to(np.int8(0), len(self))
+        return one_cell if self.within is None else self.within
+
     @cached_property
     def people(self) -> Ints | slice:
         """An index that picks one row of each person, in the order of their codes."""

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from pandas_dif._arrays import Bools, Floats, tally
+from pandas_dif._arrays import Bools, Floats
 from pandas_dif._errors import DIFError, listing, shown, warn
 from pandas_dif.inputs import plausible, swept
 from pandas_dif.inputs.codebook import Codebook, Encoded
@@ -15,6 +15,7 @@ from pandas_dif.inputs.columns import as_list
 from pandas_dif.inputs.labels import level_key
 from pandas_dif.inputs.options import Options
 from pandas_dif.inputs.rows import Parts
+from pandas_dif.inputs.split import Cells, groups_held
 
 #: A total shows in this many rows of a partition as well as in all.
 _SAMPLE = 2000
@@ -26,11 +27,12 @@ def vet(
     options: Options,
     relevant: Bools,
     anchor: Bools,
+    cells: Cells,
 ) -> None:
     """Refuse, or warn of, items and levels that are not what they are taken for."""
     _check_groups(book, options)
     _check_items(book, encoded, relevant, anchor)
-    _check_cells(book, encoded)
+    _check_cells(book, encoded, cells)
 
 
 def _check_groups(book: Codebook, options: Options) -> None:
@@ -117,27 +119,15 @@ def _products(
     return encoded.reduce(products)
 
 
-def _check_cells(book: Codebook, encoded: Parts[Encoded]) -> None:
+def _check_cells(book: Codebook, encoded: Parts[Encoded], cells: Cells) -> None:
     """Refuse a ``by`` or ``within`` that keeps the groups apart, as an id does."""
-    roles = book.roles
-    for role, columns in (("by", roles.by), ("within", roles.within)):
-        many = role == "by" or book.size(role) >= plausible.FEW_LEVELS
-        if columns and roles.groups and many and _separates(book, encoded, role):
+    roles, within = book.roles, None
+    if roles.groups and book.size("within") >= plausible.FEW_LEVELS:
+        within = groups_held(book, encoded, "within")
+    for columns, held in ((roles.by, cells.groups), (roles.within, within)):
+        if held is not None and held.shape[2] > 1 and (held.sum(axis=2) < 2).all():
             raise DIFError(
-                f"No level of {role}={listing(c.name for c in columns)} holds two "
-                "groups, so nothing can be compared. Is it an id, or the group itself?"
+                f"No level of {columns[0].argument}={listing(c.name for c in columns)} "
+                "holds two groups, so nothing can be compared. Is it an id, or the "
+                "group itself?"
             )
-
-
-def _separates(book: Codebook, encoded: Parts[Encoded], role: str) -> bool:
-    levels = max(len(book.levels[p].cells) for p in range(len(book.roles.groups)))
-    shape = (book.size(role), levels + 1)
-
-    def counts(part: Encoded) -> Floats:
-        cell = part.cell if role == "by" else part.rows.within
-        assert cell is not None
-        cells = [cell.astype(np.int32) * shape[1] + g + 1 for g in part.groups]
-        return np.array([tally(c, shape[0] * shape[1]).reshape(shape) for c in cells])
-
-    held = np.count_nonzero(encoded.reduce(counts)[:, :, 1:], axis=2)
-    return levels > 1 and bool((held < 2).all())

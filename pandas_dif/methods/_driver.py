@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from pandas_dif._arrays import Ints
 from pandas_dif._errors import DIFError
 from pandas_dif.inputs.data import Data, read
 from pandas_dif.inputs.options import Options
@@ -52,6 +54,22 @@ def conclude(method: Method, sample: Sample) -> Purified:
     if sample.options.purify:
         return purify(method, sample)
     return Purified(decide(method, sample), 0)
+
+
+def conclusions(
+    data: Data, studied: Mapping[Method, Ints]
+) -> Iterator[tuple[Method, Purified]]:
+    """Run several methods, each on its own items, sample by sample."""
+    studied = {method: items for method, items in studied.items() if len(items)}
+    for method, items in studied.items():
+        check_options(method, data.options)
+        method.check(replace(data, studied=items))
+    for pooled in {method.pooled for method in studied}:
+        for sample in data.samples(pooled=pooled):
+            for method, suited in studied.items():
+                items = suited[np.isin(suited, sample.studied)]
+                if len(items) and method.pooled == pooled:
+                    yield method, conclude(method, replace(sample, studied=items))
 
 
 def result_columns(methods: Iterable[Method], options: Options) -> list[str]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -26,10 +26,11 @@ from pandas_dif.inputs.options import (
     Selector,
     Values,
 )
+from pandas_dif.inputs.survey import Survey
 from pandas_dif.methods import _driver as driver
 from pandas_dif.methods._docstrings import documented
 from pandas_dif.methods._method import Method
-from pandas_dif.methods._registry import build
+from pandas_dif.methods._registry import build, takes
 from pandas_dif.results.frame import Block, tidy
 
 _BINARY = ("mantel_haenszel",)
@@ -62,6 +63,9 @@ def compare(
     p_adjust: str | None = None,
     min_n: int = 0,
     methods: str | Iterable[str] | Mapping[str, Mapping[str, Any]] | None = None,
+    se: Values = None,
+    information: Values = None,
+    survey: Survey | None = None,
 ) -> pd.DataFrame:
     """Run several methods on one reading of the data, and stack their results.
 
@@ -70,10 +74,17 @@ def compare(
     %(shared)s
     methods : list of str, or dict, optional
         The methods' names, or a dict from each name to its own arguments, such as
-        ``{"mantel_haenszel": {"exact": True}, "catsib": {"se": "theta_se"}}``.
+        ``{"mantel_haenszel": {"exact": True}, "logistic": {"test": "uniform"}}``.
         Default: ``mantel_haenszel`` for binary items; ``mantel`` and
         ``generalized_mantel_haenszel`` for the others; ``standardization`` and
         ``logistic`` for all.
+    se : label or Series, optional
+        For ``catsib`` and ``kernel_catsib``: the standard errors of `match`.
+    information : label or Series, optional
+        For those methods: the test information, in place of `se`.
+    survey : Survey, optional
+        A sampling design, which every method must take. The default methods are then
+        without ``generalized_mantel_haenszel``.
 
     Returns
     -------
@@ -88,24 +99,46 @@ def compare(
     >>> exam = pandas_dif.datasets.simulated_exam()
     >>> result = exam.dif.compare("q7 ~ gender | total", focal="F")
     >>> result[["method", "measure", "estimate", "category"]].round(2)
+                method         measure  estimate category
+    0  mantel_haenszel        mh_d_dif     -2.17       C-
+    1  standardization             smd     -0.17       C-
+    2         logistic  log_odds_ratio     -0.93       B-
     """
     options = Options.of(locals())
-    chosen = _methods(methods)
+    chosen = _methods(methods, {"se": se, "information": information}, survey)
     blocks: dict[Method, list[Block]] = {method: [] for method in chosen}
     for needs, sharing in _readings(chosen, options):
-        _analyse(read(data, options, needs), sharing, methods is None, blocks)
+        checked = read(data, options, needs)
+        studied = {
+            m: _suited(m, checked) if methods is None else checked.studied
+            for m in sharing
+        }
+        for method, outcome in driver.conclusions(checked, studied):
+            blocks[method].append(driver.result_block(method, outcome))
     stacked = [block for method in chosen for block in blocks[method]]
     return tidy(stacked, driver.result_columns(chosen, options))
 
 
-def _methods(methods: Any) -> list[Method]:
+def _methods(
+    methods: Any, errors: Mapping[str, Values], survey: Survey | None
+) -> list[Method]:
+    if methods is None:
+        methods = [name for name in _DEFAULT if not survey or takes(name, "survey")]
     if not isinstance(methods, Mapping):
-        methods = dict.fromkeys(
-            map(str, _DEFAULT if methods is None else as_list(methods))
-        )
+        methods = dict.fromkeys(map(str, as_list(methods)))
     if not methods:
         raise DIFError("methods is empty. Name one or more, or leave it out.")
-    return [build("methods", name, own) for name, own in methods.items()]
+    errors = {key: value for key, value in errors.items() if value is not None}
+    if errors and not any(takes(name, "se") for name in methods):
+        raise DIFError(
+            f"{' and '.join(errors)} is for catsib and kernel_catsib: name one of "
+            "them in methods."
+        )
+    design = {} if survey is None else {"survey": survey}
+    return [
+        build("methods", name, own, **design, **(errors if takes(name, "se") else {}))
+        for name, own in methods.items()
+    ]
 
 
 def _readings(
@@ -116,33 +149,14 @@ def _readings(
     readings: dict[object, tuple[Needs, list[Method]]] = {}
     for method in methods:
         needs = method.needs
-        private = needs.numbers or needs.carried or needs.covariates is not None
-        private = private or (needs.terms and terms)
-        key = method if private else needs.score
+        private = needs.covariates is not None or (needs.terms and terms)
+        columns = [*needs.numbers, *needs.carried, ("replicates", needs.replicates)]
+        # A Series cannot be hashed, so the columns are told apart by identity.
+        key = method if private else (needs.score, *((k, id(v)) for k, v in columns))
         shared, sharing = readings.get(key, (needs, []))
         shared = replace(shared, persons=shared.persons or needs.persons)
         readings[key] = shared, [*sharing, method]
     return list(readings.values())
-
-
-def _analyse(
-    data: Data,
-    methods: Sequence[Method],
-    by_type: bool,
-    blocks: dict[Method, list[Block]],
-) -> None:
-    studied = {m: _suited(m, data) if by_type else data.studied for m in methods}
-    methods = [method for method in methods if len(studied[method])]
-    for method in methods:
-        driver.check_options(method, data.options)
-        method.check(replace(data, studied=studied[method]))
-    for pooled in {method.pooled for method in methods}:
-        for sample in data.samples(pooled=pooled):
-            for method in (m for m in methods if m.pooled == pooled):
-                items = studied[method][np.isin(studied[method], sample.studied)]
-                if len(items):
-                    outcome = driver.conclude(method, replace(sample, studied=items))
-                    blocks[method].append(driver.result_block(method, outcome))
 
 
 def _suited(method: Method, data: Data) -> Ints:

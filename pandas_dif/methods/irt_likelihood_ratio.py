@@ -13,7 +13,6 @@ from pandas_dif import _limits
 from pandas_dif._arrays import Bools, Ints, ratio
 from pandas_dif._errors import check_number
 from pandas_dif._progress import Progress, tracking
-from pandas_dif.inputs.comparisons import comparisons
 from pandas_dif.inputs.data import Data
 from pandas_dif.inputs.options import (
     Label,
@@ -174,9 +173,8 @@ class IRTLikelihoodRatio(Method):
 
     def check(self, data: Data) -> None:
         check_items(data)
-        pairs = len(list(comparisons(data.book, data.options, pooled=False)))
         with self.tracking() as progress:
-            progress.expect(pairs * data.book.size("by") * len(data.studied))
+            progress.expect(sum(len(one.studied) for one in data.analyses()))
 
     def analyse(self, sample: Sample) -> Findings:
         with self.tracking() as progress:

@@ -6,7 +6,6 @@ import os
 import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -169,11 +168,7 @@ def _studied(data: Data, methods: list[Method]) -> dict[Method, Ints]:
     if len(methods) > 1:
         sizes = np.array([len(data.book.scores[item]) for item in data.studied])
         shares = [data.studied[sizes <= 2], data.studied[sizes > 2]]
-    studied = {m: items for m, items in zip(methods, shares, strict=True) if len(items)}
-    for method, items in studied.items():
-        driver.check_options(method, data.options)
-        method.check(replace(data, studied=items))
-    return studied
+    return {m: items for m, items in zip(methods, shares, strict=True) if len(items)}
 
 
 @contextmanager
@@ -198,14 +193,9 @@ def _analyse(
     """The analyses by comparison, and their rows by method, as in ``compare``."""
     analyses = []
     blocks: dict[Method, list[Block]] = {method: [] for method in studied}
-    for sample in data.samples():
-        for method, suited in studied.items():
-            items = suited[np.isin(suited, sample.studied)]
-            if not len(items):
-                continue
-            outcome = driver.conclude(method, replace(sample, studied=items))
-            blocks[method].append(driver.result_block(method, outcome))
-            analyses.append(_analysis(method, outcome, blocks[method][-1]))
+    for method, outcome in driver.conclusions(data, studied):
+        blocks[method].append(driver.result_block(method, outcome))
+        analyses.append(_analysis(method, outcome, blocks[method][-1]))
     return analyses, [block for some in blocks.values() for block in some]
 
 

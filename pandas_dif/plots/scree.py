@@ -53,6 +53,7 @@ def scree(lines: Mapping[str, pd.DataFrame], ax: Any) -> list[Axes]:
             transform=one.transAxes,
             **look_of_text,
         )
+        one.set_xlim(0.5, 1.5)
     one.axhline(1, color=style.MUTED, linewidth=0.6, linestyle=":", zorder=0)
     one.set_ylim(bottom=min(one.get_ylim()[0], 0))
     one.xaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True))
