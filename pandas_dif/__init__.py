@@ -4,9 +4,8 @@ Importing this package adds ``df.dif`` to every frame. Each of its methods is al
 function here that takes the frame first. Only the names in ``__all__`` are public.
 """
 
+from pandas_dif import _dask, datasets, planning, simulate
 from pandas_dif import accessor as _accessor
-from pandas_dif import datasets, planning, simulate
-from pandas_dif import distributed as _distributed
 from pandas_dif._errors import DIFError, DIFWarning
 from pandas_dif.inputs.survey import Survey
 from pandas_dif.methods.ability import ability
@@ -70,4 +69,4 @@ __all__ = [
 ]
 
 _accessor.register(globals()[name] for name in __all__)
-_distributed.register()
+_dask.register()

@@ -11,8 +11,8 @@ import pandas as pd
 from dask.dataframe.dispatch import concat
 from dask.delayed import Delayed, delayed
 
+from pandas_dif._dask.parts import kept_on_workers
 from pandas_dif._errors import shown
-from pandas_dif.distributed.parts import kept_on_workers
 from pandas_dif.inputs.numbers import factorize
 from pandas_dif.inputs.options import Label
 from pandas_dif.inputs.text import id_key

@@ -14,8 +14,8 @@ from dask.delayed import Delayed, delayed
 from dask.sizeof import sizeof
 
 from pandas_dif._arrays import Floats
+from pandas_dif._dask.ranks import order_statistics
 from pandas_dif._errors import DIFError
-from pandas_dif.distributed.ranks import order_statistics
 from pandas_dif.inputs.codebook import Encoded
 from pandas_dif.inputs.rows import Part, Parts, Result, Weighted
 

@@ -9,10 +9,10 @@ import dask.dataframe as dd
 import pandas as pd
 from dask.dataframe.extensions import register_dataframe_accessor
 
+from pandas_dif._dask.parts import OnDask, unavailable
+from pandas_dif._dask.persons import whole_persons
 from pandas_dif._errors import DIFError, shown
 from pandas_dif.accessor import DIFAccessor
-from pandas_dif.distributed.parts import OnDask, unavailable
-from pandas_dif.distributed.persons import whole_persons
 from pandas_dif.inputs.columns import column_names
 from pandas_dif.inputs.data import partitioned
 from pandas_dif.inputs.options import Needs, Options
