@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy import stats
 
+import pandas_dif
 from pandas_dif import DIFError
 from tests import literal_beta as literal
 from tests.support import (
@@ -189,6 +190,49 @@ def test_a_reliability_below_zero_gets_a_note():
     assert first.reliability_focal < 0
     assert np.isnan(first.beta)
     assert "at or below 0" in first.note
+
+
+def test_a_low_reliability_gets_a_note():
+    first = sibtest(simulate(0, 4000, 4)).iloc[0]
+    assert abs(first.beta) < 1
+    assert "reliability is under 0.5" in first.note
+
+
+def test_a_correction_that_leaves_the_items_range_gives_no_number():
+    random = np.random.default_rng(0)
+    focal = np.arange(40_000) % 2
+    true = random.normal(size=40_000)
+    frame = pd.DataFrame(
+        {"g": focal, "q1": (true > random.logistic(size=40_000) / 4) * 1}
+    )
+    for name in ("q2", "q3", "q4"):  # they tell the groups apart, and little else
+        frame[name] = (0.3 * true + 1.5 - 3 * focal > random.logistic(size=40_000)) * 1
+    first = sibtest(frame, item="q1", anchor=["q2", "q3", "q4"]).iloc[0]
+    assert 0 < first.reliability_focal < 0.1
+    assert np.isnan(first.beta)
+    assert pd.isna(first.category)
+    assert "out of the item's range" in first.note
+
+
+def test_purification_leaves_an_anchor_that_can_be_tested():
+    items = pd.DataFrame({"item": [f"q{k}" for k in range(1, 7)], "a": 2.0, "b": 0.0})
+    frame = pandas_dif.simulate.fixed_form(
+        items,
+        n_reference=5000,
+        n_focal=5000,
+        dif={"q1": 1, "q2": 1, "q3": -1, "q4": -1},
+        seed=0,
+    )
+    result = sibtest(frame, group="group", purify=True)
+    assert result.in_anchor.all()
+    assert result.note.str.contains("under three items").all()
+
+
+def test_the_anchor_or_the_bundles_stand_in_for_item():
+    frame, anchor = simulate(1, 600, 8), slice("q2", "q8")
+    assert_same(sibtest(frame, item=None, anchor=anchor), sibtest(frame, item=anchor))
+    options = {"anchor": anchor, "bundles": {"a": ["q1", "q2"], "b": slice("q2", "q3")}}
+    assert_same(sibtest(frame, item=None, **options), sibtest(frame, **options))
 
 
 def test_an_unreliable_booklet_is_dropped_with_a_note():

@@ -23,6 +23,8 @@ from pandas_dif.stats.tails import chi2_p
 CUTS = (0.05, 0.10)
 #: Dropping more than this share of a group earns a note.
 MANY_DROPPED = 0.2
+#: So does a reliability under this.
+LOW_RELIABILITY = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,6 +98,11 @@ def beta_findings(
                 else "beta describes the others."
             ),
         )
+    notes.add(
+        usable & (reliability < LOW_RELIABILITY).any(axis=-1),
+        f"A group's reliability is under {LOW_RELIABILITY}, so beta rests mostly on "
+        "the correction, and its standard error may be too small.",
+    )
     varies = usable & (effect.variance > 1e-20 * score_range**2)
     notes.add(
         usable & ~varies,

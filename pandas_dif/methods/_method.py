@@ -5,7 +5,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -65,6 +65,8 @@ class Method(ABC):
     measure: ClassVar[str | None]
     #: Whether it gives items a class.
     classed: ClassVar[bool] = True
+    #: The fewest items that purification may leave in the anchor.
+    least_anchor: ClassVar[Literal[2, 3]] = 2
 
     @property
     def columns(self) -> tuple[str, ...]:

@@ -38,7 +38,7 @@ def purify(method: Method, sample: Sample) -> Purified:
             break
         anchor = sample.anchor.copy()
         anchor[current.studied[_flagged(tester, decision)]] = False
-        stop = _reason_to_stop(anchor, tried, sample.given)
+        stop = _reason_to_stop(anchor, tried, sample.given, method.least_anchor)
         if stop or (anchor == current.anchor).all():
             break
         current = replace(current, anchor=anchor)
@@ -56,11 +56,11 @@ def _flagged(method: Method, decision: Decision) -> Bools:
     return decision.severity >= (C if rule == "ets" else B)
 
 
-def _reason_to_stop(anchor: Bools, tried: list[Bools], given: Bools) -> str:
+def _reason_to_stop(anchor: Bools, tried: list[Bools], given: Bools, least: int) -> str:
     if (anchor == tried[-1]).all():
         return ""
-    if (anchor & given).sum() < 2:
-        return "before the anchor fell under two items"
+    if (anchor & given).sum() < least:
+        return f"before the anchor fell under {'two' if least == 2 else 'three'} items"
     if any((anchor == earlier).all() for earlier in tried):
         return "on a cycle: the same items keep leaving and rejoining the anchor"
     if len(tried) > _limits.ROUNDS:

@@ -13,6 +13,7 @@ from pandas_dif._arrays import Floats, Ints
 from pandas_dif._errors import DIFError, check_number, listing, shown
 from pandas_dif.counting import Tables
 from pandas_dif.inputs.codebook import Codebook
+from pandas_dif.inputs.columns import column_names
 from pandas_dif.inputs.data import Data, item_places
 from pandas_dif.inputs.options import (
     Label,
@@ -33,6 +34,9 @@ from pandas_dif.methods._method import Findings, Method
 from pandas_dif.stats import sibtest as stats
 from pandas_dif.stats.beta import Beta
 from pandas_dif.stats.strata import moments
+
+#: Corrected means this far outside an item's range, as a share of it, give no β.
+_MOST_OVERSHOOT = 0.1
 
 
 @documented
@@ -71,6 +75,9 @@ def sibtest(
     %(shared)s
     formula : str, optional
         ``"items ~ groups"``, in place of `item` and `group`.
+    item : label, list of labels, slice or compiled regex
+        The item columns. In long data, the one column of item ids. Default, if `anchor`
+        is given: the bundles' items, or else the anchor.
     match : None
         Refused: the correction needs the items behind the total, so give `anchor`.
         To match on an ability estimate, use :func:`catsib`.
@@ -79,8 +86,12 @@ def sibtest(
         always left out of its own total.
     within : label or list of labels, optional
         Columns matched exactly, such as the booklet. Each cell has its own correction.
+    missing : {"omit", "wrong", "drop"}, default "omit"
+        As in :func:`mantel_haenszel`. With "omit", each group's mean total and α are
+        taken over those who answered the studied item.
     min_cell : int, default 2
-        A total is used if at least this many people of each group have it.
+        A total is used if at least this many people of each group have it, their
+        scores vary, and it is neither the lowest nor the highest total observed.
     bundles : dict, optional
         Sets of items to test as one, such as ``{"passage 1": ["q1", "q2", "q3"]}``,
         chosen from `item` and `anchor`. The result then has a row for each bundle in
@@ -94,7 +105,8 @@ def sibtest(
         score minus the focal group's at equal true scores, and ``estimate`` is minus
         that. ``statistic`` is χ² on 1 df. ``category`` goes by β over the score range.
         The numbers are NaN, with a ``note``, if the item is constant, if no total has
-        enough people, or if Cronbach's α is at or below 0 in a group.
+        enough people, or if a group's Cronbach's α is at or below 0, or so low that the
+        corrected means leave the item's range. An α under 0.5 gets a note.
 
     Examples
     --------
@@ -107,12 +119,27 @@ def sibtest(
     6    q7  0.19       C-
     11  q12 -0.09       B+
     """
-    return run(data, Options.of(locals()), Sibtest(min_cell, bundles))
+    method = Sibtest(min_cell, bundles)
+    if anchor is not None and all(x is None for x in (formula, item, response)):
+        item = anchor if bundles is None else _bundled(data, bundles)
+    return run(data, Options.of(locals()), method)
+
+
+def _bundled(data: pd.DataFrame, bundles: Mapping[Any, Selector]) -> list[Label]:
+    """The columns that any bundle names."""
+    names = column_names(data)
+    places = (
+        names.select(f"bundles[{shown(name)}]", [] if chosen is None else chosen)
+        for name, chosen in bundles.items()
+    )
+    return [names.labels[place] for place in sorted(set().union(*places))]
 
 
 @dataclass(frozen=True, eq=False)
 class Sibtest(BetaMethod):
     name = "sibtest"
+    # An anchor item is matched on the others, and their α needs two.
+    least_anchor = 3
 
     min_cell: int = 2
     bundles: Mapping[Any, Selector] | None = None
@@ -172,15 +199,16 @@ class Sibtest(BetaMethod):
         )
         if self.bundles is None and sample.is_discrete and not sample.asks_for_bins:
             tables = [sample.tables("removed")]
-            found = [self._test(tables[0], members, anchor)]
+            found = [self._test(tables[0], members, sample.scores, anchor)]
         else:
             tables = [bundle_tables(sample, one) for one in members]
             found = [
-                self._test(table, [one], anchor)
+                self._test(table, [one], sample.scores, anchor)
                 for table, one in zip(tables, members, strict=True)
             ]
         effect = Beta.stack([result.effect for result in found])
         unreliable = np.concatenate([result.unreliable for result in found])
+        overshoot = np.concatenate([result.overshoot for result in found])
         unmatched = ~effect.n_matched.any(axis=1)
         spans = np.ptp(sample.scores, axis=1)
         findings = beta_findings(
@@ -196,6 +224,9 @@ class Sibtest(BetaMethod):
                 f"No total but the two extremes has min_cell={shown(self.min_cell)} "
                 "people and varied scores in both groups: the groups barely overlap, "
                 "or are too small.": unmatched,
+                "The total is so unreliable that its correction takes mean scores out "
+                "of the item's range. Give a longer anchor.": overshoot
+                > _MOST_OVERSHOOT,
             },
         )
         findings.notes.add(
@@ -205,7 +236,11 @@ class Sibtest(BetaMethod):
         return replace(findings, labels=list(self.bundles) if self.bundles else None)
 
     def _test(
-        self, tables: Tables, members: Sequence[Ints], anchor: AnchorItems
+        self,
+        tables: Tables,
+        members: Sequence[Ints],
+        scores: Floats,
+        anchor: AnchorItems,
     ) -> stats.Sibtest:
         cells = moments(tables.counts, tables.scores)
         blocks, block = np.unique(tables.within, return_inverse=True)
@@ -215,7 +250,10 @@ class Sibtest(BetaMethod):
             for one, n in zip(members, people, strict=True)
         ]
         variance, size = (np.array(part) for part in zip(*rest, strict=True))
-        return stats.sibtest(cells, tables.level, block, variance, size, self.min_cell)
+        bounds = np.array([scores[one][:, [0, -1]].sum(axis=0) for one in members])
+        return stats.sibtest(
+            cells, bounds, tables.level, block, variance, size, self.min_cell
+        )
 
 
 def _margins(tables: Sequence[Tables]) -> Floats:
