@@ -93,7 +93,8 @@ def catsib(star, focal, y, scale="ability", min_bins=10, block=None):
     block = 0 if block is None else np.unique(block, return_inverse=True)[1]
     for count in range(80, min_bins - 1, -1):
         if scale == "percentile":
-            interval = (stats.rankdata(star, "min") - 1) * count // len(star)
+            edges = np.sort(star)[(len(star) - 1) * np.arange(1, count) // count]
+            interval = np.digitize(star, edges, right=True)
         else:
             interval = np.digitize(
                 star, np.linspace(star.min(), star.max(), count + 1)[1:-1]

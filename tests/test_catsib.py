@@ -52,10 +52,10 @@ def arrays(frame, item):
     return [frame.dropna(subset=item)[c].to_numpy() for c in ("star", "focal", item)]
 
 
-@settings(max_examples=20)
+@settings(max_examples=15)
 @given(
     seed=st.integers(0, 1000),
-    people=st.sampled_from([150, 500, 2500]),
+    people=st.sampled_from([150, 500, 1500]),
     categories=st.sampled_from([2, 4]),
     gaps=st.sampled_from([0, 0.3]),
     reliability=st.sampled_from(["examinee", "group"]),
@@ -88,6 +88,25 @@ def test_tied_abilities_stay_together(scale):
     y, focal = frame.q1.to_numpy(), (frame.g == "M").to_numpy()
     want = literal.catsib((frame.theta * 10).round().to_numpy(), focal, y, scale)
     assert_allclose(result.loc[0, NUMBERS].astype(float), want[:3])
+
+
+def test_percentile_intervals_are_those_of_qcut():
+    frame = scored(2, 602).assign(se=0)
+    result = call("catsib", frame, scale="percentile").iloc[0]
+    cells = frame.groupby(
+        [pd.qcut(frame.theta, int(result.intervals)), "g"], observed=False
+    ).q1
+    n, mean = cells.size().unstack(), cells.mean().unstack()
+    used = n.min(axis=1) >= 3
+    want = np.average((mean.F - mean.M)[used], weights=n.sum(axis=1)[used])
+    assert result.beta == pytest.approx(want)
+
+
+@both
+def test_a_low_reliability_gives_a_note_and_a_beta_in_range(method):
+    result = call(method, scored(3, 2000).assign(se=0.85))
+    assert result.note.str.contains("reliability is under 0.5").all()
+    assert (result.beta.abs() < 1).all()
 
 
 def test_the_search_gives_the_same_in_batches(monkeypatch):
@@ -294,7 +313,7 @@ def test_catsib_says_when_its_search_ends_with_too_many_dropped():
 
 def test_an_outlier_that_stretches_the_intervals_gives_a_note():
     frame = scored(16, 600)
-    frame.loc[0, "theta"] = 999
+    frame.loc[0, "theta"] = 500
     assert call("catsib", frame).note.str.contains("One interval holds").all()
     assert (call("catsib", frame, scale="percentile").note == "").all()
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from pandas_dif._arrays import Bools, Floats, Ints, ratio
 from pandas_dif.stats.beta import Beta, pooled_beta
+from pandas_dif.stats.binning import equal_count_ranks
 from pandas_dif.stats.strata import moments
 
 #: The search starts from this many intervals.
@@ -113,8 +114,10 @@ class Grid:
 
     def ranks(self, people: float) -> Floats:
         """The rank, from 0, of the last person below each equal-count sliver."""
-        below = np.ceil((self.edges[:-1] - 1e-14) * people)
-        return np.asarray(np.maximum(below - 1, 0))
+        ranks = np.empty(self.size)
+        each = [equal_count_ranks(people, k)[:-1] for k in self.candidates.tolist()]
+        ranks[self.start] = np.concatenate(each)
+        return ranks
 
     def choose(self, n: Floats) -> Ints:
         """Each item's number of intervals; ``n`` is item × block × sliver × group."""

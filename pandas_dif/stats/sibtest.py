@@ -16,11 +16,14 @@ class Sibtest:
     """β, and each group's Cronbach's α (item × group; the mean over blocks).
 
     ``unreliable`` marks items that lost a block to an α at or below 0.
+    ``overshoot`` is how far the corrected means lie outside the item's range,
+    as a share of it: the average over strata, in the worse group.
     """
 
     effect: Beta
     reliability: Floats
     unreliable: Bools
+    overshoot: Floats
 
 
 def block_sums(values: Floats, block: Ints) -> Floats:
@@ -30,6 +33,7 @@ def block_sums(values: Floats, block: Ints) -> Floats:
 
 def sibtest(
     cells: Moments,
+    bounds: Floats,
     score: Floats,
     block: Ints,
     anchor_variance: Floats,
@@ -38,6 +42,7 @@ def sibtest(
 ) -> Sibtest:
     """Compute SIBTEST for every item.
 
+    ``bounds`` holds each item's lowest and highest score.
     A block is a set of people who are matched only among themselves, such as a
     booklet; it has its own regression. Strata are sorted by ``block`` and then by
     anchor ``score`` (item × stratum). ``anchor_variance`` is the sum of
@@ -59,11 +64,15 @@ def sibtest(
     eligible = ((cells.n >= min_cell) & (cells.variance > 0)).all(axis=2)
     eligible &= _inner(cells.n.sum(axis=2, keepdims=True) > 0, block)
     adjusted = cells.mean + slope * (target - true_score)
+    low, high = bounds.T[..., None, None]
+    outside = ratio(np.abs(adjusted - np.clip(adjusted, low, high)), high - low, 0)
+    used = cells.n.sum(axis=2, keepdims=True) * (eligible & reliable)[..., None]
     known = np.where(np.isfinite(alpha), n, 0)
     return Sibtest(
         pooled_beta(cells, eligible & reliable, adjusted),
         ratio((known * np.nan_to_num(alpha)).sum(axis=1), known.sum(axis=1)),
         (eligible & ~reliable).any(axis=1),
+        ratio((used * outside).sum(axis=1), used.sum(axis=1), 0).max(axis=1),
     )
 
 
