@@ -160,7 +160,8 @@ def test_perfect_scores_take_the_bounds_and_no_responses_give_nan():
 
 
 @pytest.mark.parametrize("method", ["ml", "map", "eap"])
-def test_long_in_any_order_equals_wide_across_blocks(method):
+def test_long_in_any_order_equals_wide_across_blocks(method, monkeypatch):
+    monkeypatch.setattr("pandas_dif.irt.scoring._WIDE_CELLS", 20_000)
     codes = sample(MIXED, 9000, seed=3)
     codes[::7] = MISSING
     wide = score_wide(MIXED, codes, method)
@@ -168,9 +169,9 @@ def test_long_in_any_order_equals_wide_across_blocks(method):
     for at in (np.arange(codes.size), np.random.default_rng(0).permutation(codes.size)):
         long = score_long(MIXED, person[at], item[at], codes.ravel()[at], 9000, method)
         assert_allclose([long.theta, long.se], [wide.theta, wide.se], atol=1e-9)
-    back = np.tile(np.arange(len(A))[::-1], (20, 1))
-    last = score_wide(MIXED, codes[-20:, ::-1], method, given=back)
-    assert_allclose(last.theta, wide.theta[-20:], atol=1e-6)
+    back = np.tile(np.arange(len(A))[::-1], (9000, 1))
+    turned = score_wide(MIXED, codes[:, ::-1], method, given=back)
+    assert_allclose(turned.theta, wide.theta, atol=1e-6)
 
 
 @pytest.mark.parametrize("c", [0, 0.2])

@@ -8,16 +8,16 @@ several, and keep the best.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
-from itertools import pairwise
 from typing import Any, Literal
 
 import numpy as np
 
-from pandas_dif._arrays import MISSING, Floats, Ints, ratio
+from pandas_dif._arrays import MISSING, Floats, Ints, chunks, ratio
 from pandas_dif._errors import DIFError
+from pandas_dif.irt.records import Records
 from pandas_dif.irt.response import Items, information, log_probabilities, logistic
 
 Method = Literal["ml", "map", "eap"]
@@ -25,7 +25,7 @@ Method = Literal["ml", "map", "eap"]
 #: The range that maximum likelihood searches unless told otherwise.
 BOUNDS = (-4.0, 4.0)
 
-_BLOCK = 2**15  # responses scored at a time
+_WIDE_CELLS = 2**20  # of a matrix, turned into records at a time
 _MOST_POINTS = 5000
 _TOLERANCE = 1e-5  # of the last Newton step, in grid steps; the error is its square
 
@@ -52,11 +52,17 @@ def score_wide(
     Column ``j`` is item ``j``, unless ``given`` holds the item behind each code.
     ``bounds`` applies to ML; ``prior``, a mean and a variance, to MAP and EAP.
     """
-    answered = codes != MISSING
-    item = np.arange(codes.shape[1], dtype=np.int32) if given is None else given
-    cells = _cells(items, item, codes)[answered]
-    starts = np.concatenate([[0], np.cumsum(answered.sum(axis=1))])
-    return _Scorer(items, method, bounds, prior).score(_Records(starts, cells))
+    lengths = (codes != MISSING).sum(axis=1)
+    scorer = _Scorer(items, method, bounds, prior, int(lengths.max(initial=0)))
+    item = np.arange(codes.shape[1]) if given is None else given
+    theta, se = np.empty((2, len(codes)))
+    for rows in chunks(len(codes), _WIDE_CELLS // (codes.shape[1] + 1) + 1):
+        own = np.ascontiguousarray(codes[rows])
+        cells = _cells(items, item if item.ndim == 1 else item[rows], own)
+        starts = np.concatenate([[0], np.cumsum(lengths[rows])])
+        found = scorer.score(Records(starts, cells[own != MISSING]))
+        theta[rows], se[rows] = found.theta, found.se
+    return Scores(theta, se)
 
 
 def score_long(
@@ -78,53 +84,19 @@ def score_long(
     if not answered.all():
         person, cells = person[answered], cells[answered]
     if (person[1:] >= person[:-1]).all():
-        records = _Records(np.searchsorted(person, np.arange(n_people + 1)), cells)
+        records = Records(np.searchsorted(person, np.arange(n_people + 1)), cells)
     else:
         # Building a sparse matrix is a counting sort, far faster than argsort.
         entries = (cells, (person, np.arange(len(cells))))
         by_person = sparse.csr_array(entries, shape=(n_people, len(cells)))
-        records = _Records(by_person.indptr, by_person.data)
-    return _Scorer(items, method, bounds, prior).score(records)
+        records = Records(by_person.indptr, by_person.data)
+    longest = int(records.lengths.max(initial=0))
+    return _Scorer(items, method, bounds, prior, longest).score(records)
 
 
 def _cells(items: Items, item: Ints, codes: Ints) -> Ints:
     """Number each pair of item and category."""
     return np.asarray(item.astype(np.int32) * items.scores.shape[1] + codes, np.int32)
-
-
-@dataclass(frozen=True)
-class _Records:
-    """Person ``i`` gave the responses ``cells[starts[i]:starts[i + 1]]``."""
-
-    starts: Ints
-    cells: Ints
-
-    @property
-    def lengths(self) -> Ints:
-        return np.diff(self.starts)
-
-    def take(self, people: Ints) -> _Records:
-        lengths = self.lengths[people]
-        starts = np.concatenate([[0], np.cumsum(lengths)])
-        shift = np.repeat(self.starts[people] - starts[:-1], lengths)
-        return _Records(starts, self.cells[shift + np.arange(starts[-1])])
-
-    def blocks(self) -> Iterator[tuple[slice, _Records]]:
-        # A person's row of the grid costs about as much as a few responses.
-        cost = self.starts + 4 * np.arange(len(self.starts))
-        edges = np.searchsorted(cost, np.arange(0, cost[-1], _BLOCK))
-        for first, last in pairwise(np.union1d(edges, [len(cost) - 1])):
-            starts = self.starts[first : last + 1]
-            cells = self.cells[starts[0] : starts[-1]].astype(np.intp)
-            yield slice(first, last), _Records(starts - starts[0], cells)
-
-    def spread(self, values: Floats) -> Floats:
-        """Repeat each person's value for each of their responses."""
-        return np.repeat(values, self.lengths)
-
-    def total(self, values: Floats) -> Floats:
-        """Sum over each person's responses. Everyone must have one."""
-        return np.add.reduceat(values, self.starts[:-1])
 
 
 class _Scorer:
@@ -136,7 +108,10 @@ class _Scorer:
         method: Method,
         bounds: tuple[float, float],
         prior: tuple[float, float],
+        longest: int,
     ) -> None:
+        """``longest`` is the most responses that anyone gave."""
+        self.longest = longest
         self.items, self.method, self.bounds = items, method, bounds
         self.mean = prior[0]
         self.precision = 0.0 if method == "ml" else 1 / prior[1]
@@ -144,14 +119,14 @@ class _Scorer:
         self.terms = _slope_terms(items)
         self.table: Callable[[float, float, int], Any] = cache(self._table)
 
-    def score(self, records: _Records) -> Scores:
+    def score(self, records: Records) -> Scores:
         theta, se = np.full((2, len(records.lengths)), np.nan)
         people = np.flatnonzero(records.lengths)
         if people.size:
-            records = _Records(
+            records = Records(
                 np.append(records.starts[people], records.starts[-1]), records.cells
             )
-            step = self._step(int(records.lengths.max()))
+            step = self._step()
             for rows, block in records.blocks():
                 grid, height = self._heights(block, step)
                 if self.method == "eap":
@@ -164,9 +139,9 @@ class _Scorer:
                 theta[people[rows]], se[people[rows]] = found
         return Scores(theta, se)
 
-    def _step(self, longest: int) -> float:
+    def _step(self) -> float:
         """A step under any standard error: no item's information exceeds a²/3."""
-        steepest = np.sort(self.items.a**2)[-longest:]
+        steepest = np.sort(self.items.a**2)[-self.longest :]
         return float(1 / np.sqrt(steepest.sum() / 3 + steepest[-1] + self.precision))
 
     def _table(self, low: float, high: float, n_points: int) -> tuple[Floats, Floats]:
@@ -174,7 +149,7 @@ class _Scorer:
         table = log_probabilities(self.items, grid[:, None]).reshape(n_points, -1)
         return grid, np.ascontiguousarray(table.T)
 
-    def _heights(self, records: _Records, step: float) -> tuple[Floats, Floats]:
+    def _heights(self, records: Records, step: float) -> tuple[Floats, Floats]:
         """The log posterior on a grid that holds all of it (for ML, the bounds)."""
         from scipy import sparse
 
@@ -204,7 +179,7 @@ class _Scorer:
     def _log_prior(self, theta: Floats) -> Floats:
         return -0.5 * self.precision * (theta - self.mean) ** 2
 
-    def _highest(self, records: _Records, grid: Floats, height: Floats) -> Floats:
+    def _highest(self, records: Records, grid: Floats, height: Floats) -> Floats:
         # Between grid points a peak can rise by at most 1/8, given the step.
         peak = height >= height.max(axis=1, keepdims=True) - 0.125
         peak[:, 1:] &= height[:, 1:] > height[:, :-1]
@@ -221,13 +196,13 @@ class _Scorer:
         reached[rivals] = self._height_at(records.take(person[rivals]), theta[rivals])
         return theta[np.lexsort((-reached, person))[first]]
 
-    def _height_at(self, records: _Records, theta: Floats) -> Floats:
+    def _height_at(self, records: Records, theta: Floats) -> Floats:
         item, code = np.divmod(records.cells, self.width)
         each = log_probabilities(self.items.take(item), records.spread(theta))
         return records.total(each[np.arange(len(code)), code]) + self._log_prior(theta)
 
     def _climb(
-        self, records: _Records, grid: Floats, point: Ints, theta: Floats
+        self, records: Records, grid: Floats, point: Ints, theta: Floats
     ) -> Floats:
         """Newton's method between a peak's two neighbours, bisecting if it strays."""
         low = grid[np.maximum(point - 1, 0)]
@@ -251,7 +226,7 @@ class _Scorer:
             low, high = low[going], high[going]
         return out
 
-    def _derivatives(self, records: _Records, theta: Floats) -> tuple[Floats, Floats]:
+    def _derivatives(self, records: Records, theta: Floats) -> tuple[Floats, Floats]:
         """The first derivative of the log posterior, and minus the second."""
         a, turn, first, second = (term.take(records.cells) for term in self.terms)
         z = a * records.spread(theta)
@@ -260,7 +235,7 @@ class _Scorer:
         bend = records.total(a * a * (q * (1 - q) - turn * p * (1 - p)))
         return slope - self.precision * (theta - self.mean), bend + self.precision
 
-    def _standard_error(self, records: _Records, theta: Floats) -> Floats:
+    def _standard_error(self, records: Records, theta: Floats) -> Floats:
         given = self.items.take(records.cells // self.width)
         total = records.total(information(given, records.spread(theta)))
         return ratio(1, np.sqrt(total + self.precision), empty=np.inf)
