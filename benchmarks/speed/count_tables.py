@@ -135,4 +135,5 @@ CASES = [
         [fast_mlsirm("detect_dif_mantel_smd", "smd")],
         "estimate",
     ),
+    Case("compare, 60 items", USUAL, BINARY, on_items("compare")),
 ]

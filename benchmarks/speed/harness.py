@@ -48,14 +48,21 @@ def items_of(frame: pd.DataFrame) -> list[str]:
     return [name for name in frame.columns if name[0] == "q" and name[1:].isdigit()]
 
 
-def exam(people: int, items: int, categories: int = 2) -> pd.DataFrame:
-    """int64 items q1, q2, ..., a text ``group`` ("A", "B"), ``theta`` and ``se``."""
-    rng = np.random.default_rng(0)
+def parameters_of(
+    items: int, categories: int, rng: np.random.Generator
+) -> pd.DataFrame:
     names = [f"q{number + 1}" for number in range(items)]
     parameters = pd.DataFrame({"item": names, "a": rng.uniform(0.8, 1.8, items)})
     middle = rng.uniform(-1.2, 1.2, items)
     for cut in range(categories - 1):
         parameters[f"b{cut + 1}"] = middle + cut - (categories - 2) / 2
+    return parameters
+
+
+def exam(people: int, items: int, categories: int = 2) -> pd.DataFrame:
+    """int64 items q1, q2, ..., a text ``group`` ("A", "B"), ``theta`` and ``se``."""
+    rng = np.random.default_rng(0)
+    parameters = parameters_of(items, categories, rng)
     drawn = pandas_dif.simulate.fixed_form(
         parameters,
         n_reference=people // 2,
@@ -67,7 +74,7 @@ def exam(people: int, items: int, categories: int = 2) -> pd.DataFrame:
     se = rng.uniform(0.25, 0.4, len(drawn))
     return pd.DataFrame(
         {
-            **{name: drawn[name].to_numpy(np.int64) for name in names},
+            **{name: drawn[name].to_numpy(np.int64) for name in parameters["item"]},
             "group": np.where(drawn["group"] == "focal", "B", "A"),
             "theta": drawn["true_theta"] + rng.normal(0, se),
             "se": se,
@@ -82,7 +89,10 @@ def matrix(frame: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
 
 
 def timed(call: Callable[[], object], budget: float = 2.0) -> tuple[float, object]:
-    """The best of up to 15 runs in about ``budget`` seconds, and the call's value."""
+    """The median of up to 15 runs in about ``budget`` seconds, and the call's value.
+
+    The best run would flatter short calls, which can dodge a shared machine's noise.
+    """
     times: list[float] = []
     while len(times) < 15 and (
         sum(times) < budget or (len(times) < 3 and times[0] < 4)
@@ -91,7 +101,7 @@ def timed(call: Callable[[], object], budget: float = 2.0) -> tuple[float, objec
         start = time.perf_counter()
         value = call()
         times.append(time.perf_counter() - start)
-    return min(times), value
+    return float(np.median(times)), value
 
 
 def peak_bytes(call: Callable[[], object]) -> int:

@@ -1,6 +1,7 @@
 """Logistic regression, against three statsmodels fits an item."""
 
 import warnings
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -50,7 +51,13 @@ CASES = [
         ours,
         [
             Peer("statsmodels Logit", partial(three_fits, logit, None), scales=False),
-            fast_mlsirm("detect_dif_logistic", "chi2_total", fdr_q=0.05, max_iter=50),
+            # At a million people, its own rounding in G² is over 1e-6.
+            replace(
+                fast_mlsirm(
+                    "detect_dif_logistic", "chi2_total", fdr_q=0.05, max_iter=50
+                ),
+                scales=False,
+            ),
         ],
     ),
     Case(
