@@ -99,7 +99,7 @@ def settle_gaps(
 def _given(parts: Parts[Rows], book: Codebook, census: Census) -> Bools:
     """Item × ``within`` cell. What nobody in a booklet answered was not in it."""
     if not book.roles.within:
-        return census.counts.any(axis=1)[:, None]
+        return np.asarray(census.counts.any(axis=1, keepdims=True))
     items, shape = (
         np.arange(len(book.items)),
         (book.size("within"), max(census.counts.shape[1], 1)),

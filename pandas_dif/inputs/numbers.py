@@ -126,7 +126,7 @@ def is_blank(column: pd.Series[Any], what: object) -> NDArray[np.bool_]:
     """Where a column is missing, or holds text that stands for that."""
     column = unpacked(column)
     if column.dtype.kind in "iufb":
-        return np.isnan(as_numbers(column, what))
+        return np.asarray(np.isnan(as_numbers(column, what)))
     codes, cells = factorize(column, what)
     return np.array([*_blank_cells(cells), True])[codes]
 

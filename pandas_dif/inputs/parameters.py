@@ -47,7 +47,7 @@ def read_parameters(
     c = numbers(frame, "c", argument) if "c" in frame else np.zeros(len(ids))
     c = np.where(np.isnan(c), 0.0, c)
     scores = _numbered(frame, "score", 0, argument)
-    kept = ~np.isnan(b).all(axis=1)
+    kept = ~np.asarray(np.isnan(b).all(axis=1))
     if not kept.any():
         raise DIFError(f"{argument} has no item with a difficulty. {_LAYOUT}")
     for wrong, problem in _faults(a, b, c, scores):
@@ -215,4 +215,4 @@ def _faults(
                     "'score0', 'score1', ... must ascend, one for each category",
                 )
             )
-    return faults
+    return [(np.asarray(wrong), problem) for wrong, problem in faults]

@@ -59,7 +59,7 @@ class ItemCurves:
         """The standard error, at each point, of a signed sum of the true scores."""
         gradients = self._gradients(theta, signs)
         variances = (gradients * (self.covariance[:-2, :-2] @ gradients)).sum(axis=0)
-        return np.sqrt(np.maximum(variances, 0))
+        return np.asarray(np.sqrt(np.maximum(variances, 0)))
 
     def impact_error(self) -> float:
         """The standard error of the mean gap, by the delta method; NaN if it has none.

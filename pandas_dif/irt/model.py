@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from pandas_dif._arrays import Bools, Floats, Ints, ratio
+from pandas_dif._arrays import Bools, Floats, Ints, ratio, tally
 from pandas_dif.irt.design import Design, Layout
 
 #: No slope passes this size. One that reaches it has no finite estimate.
@@ -100,7 +100,7 @@ class Model:
 
     def gather(self, values: Floats) -> Floats:
         """Add up group × parameter ``values`` by the estimate that they belong to."""
-        return np.bincount(self.place.ravel() + 1, values.ravel(), self.size + 1)[1:]
+        return tally(self.place.ravel() + 1, self.size + 1, values.ravel())[1:]
 
     def gather_matrices(self, matrices: list[Floats]) -> Floats:
         """Turn each group's information into the model's."""

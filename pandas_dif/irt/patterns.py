@@ -110,7 +110,7 @@ def collapse(raw: Patterns) -> Patterns:
         scores.append((cells[first] % small.type(raw.shape[1])).mean(axis=1))
         kept.append(rows[first])
         totals.append(np.bincount(which, raw.people[rows]))
-    rows, people = np.concatenate(kept), np.concatenate(totals)
+    rows, people = np.concatenate(kept), np.concatenate(totals, dtype=float)
     # Sorted by booklet and then score, a run of patterns has few items and abilities.
     ends = raw.cells[[raw.starts[rows + 1] - 1, raw.starts[rows]]] // raw.shape[1]
     order = np.lexsort([np.concatenate(scores), *ends])

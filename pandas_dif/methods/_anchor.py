@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from pandas_dif._arrays import Bools, Floats, Ints, pick
+from pandas_dif._arrays import Bools, Floats, Ints, pick, tally
 from pandas_dif.counting import Tables
 from pandas_dif.inputs.matching import Layout, total
 from pandas_dif.inputs.rows import Rows
@@ -40,7 +40,7 @@ def bundle_tables(sample: Sample, members: Ints) -> Tables:
     Layout(members[:1], scores[None], 1, 2).check_size(len(strata))
     shape = (1, len(strata), 2, len(scores))
     cell = np.ravel_multi_index((stratum, group, category), shape[1:])
-    counts = np.bincount(cell, np.append(counts_of(rows, who), 0), np.prod(shape))
+    counts = tally(cell, int(np.prod(shape)), np.append(counts_of(rows, who), 0))
     axis = levels[strata % len(levels)][None]
     return Tables(
         counts.reshape(shape), scores[None], axis, axis, axis, strata // len(levels)
@@ -56,7 +56,7 @@ class AnchorItems:
         self._blocks = sample.book.size("within")
         Layout(self._items, self._scores, self._blocks, 2).check_size(1)
         self._counts, self._n = self._count(self._rows)
-        self._given = self._counts.any(axis=(2, 3))
+        self._given: Floats = np.sign(self._counts.sum(axis=(2, 3)))
         self._variances = self._variances_of(self._counts, self._n)
 
     def _count(self, rows: Rows) -> tuple[Floats, Floats]:
@@ -90,7 +90,6 @@ class AnchorItems:
             out = out if rows.person is None else out[rows.person]
             counts, people = self._count(rows.take(np.flatnonzero(out)))
             variances = self._variances_of(self._counts - counts, self._n - people)
-        others = (self._items[:, None] != members).all(axis=1)
-        return variances[others].sum(axis=0)[blocks], self._given[others].sum(axis=0)[
-            blocks
-        ]
+        others = ~np.isin(self._items, members)
+        size = self._given[others].sum(axis=0)
+        return variances[others].sum(axis=0)[blocks], size[blocks]

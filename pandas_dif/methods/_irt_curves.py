@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from pandas_dif._arrays import Floats, Ints, ratio
+from pandas_dif._arrays import Floats, Ints, ratio, tally
 from pandas_dif.irt.design import REACH
 from pandas_dif.irt.item_curves import ItemCurves, normal_weights
 from pandas_dif.methods._irt import Fitting
@@ -72,7 +72,7 @@ def _one(
 def _fold(values: Floats, theta: Floats) -> Floats:
     """Cut values along the whole line to ``theta``, adding the tails to its ends."""
     places = np.minimum(np.searchsorted(theta, _LINE), len(theta) - 1)
-    return np.bincount(places, values)
+    return tally(places, len(theta), values)
 
 
 def _shares(at_least: Floats, lookup: Ints, pooled: Floats) -> Floats:

@@ -51,7 +51,7 @@ def logistic_curves(sample: Sample) -> Curves:
     shares = np.zeros((*shape, 2, sample.scores.shape[1]))
     for place, slot, score, used, curve in drawn:
         points, values = np.searchsorted(slots, slot), {**vars(curve), "score": score}
-        shares[place][np.ix_(points, [0, 1], used)] = values.pop("shares")
+        shares[place][np.ix_(points, np.arange(2), used)] = values.pop("shares")
         for name, value in values.items():
             found[name][place, points] = value
     within = slots // _POINTS if sample.book.roles.within else None

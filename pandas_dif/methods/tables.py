@@ -80,7 +80,7 @@ def tables(
 
 def _block(sample: Sample) -> Block:
     found = sample.tables()
-    held = found.counts.any(axis=(2, 3))
+    held = np.any(found.counts, axis=(2, 3))
     listed = held[:, :, None, None] & sample.own_categories[:, None, None]
     cells = np.nonzero(np.broadcast_to(listed, found.counts.shape))
     item, stratum, group, category = cells

@@ -35,7 +35,7 @@ def bars(panels: Sequence[Panel], ax: Any) -> list[Axes]:
     axes, room, last = grid(panels, rows, ax, legend=1.1)
     for one, panel in zip(axes, panels, strict=True):
         chances, (y, named) = _chances(panel), rows.of(panel)
-        known = ~np.isnan(chances).any(axis=0)
+        known = ~np.asarray(np.isnan(chances).any(axis=0))
         starts = chances.cumsum(axis=0) - chances
         for label, start, chance in zip(CATEGORIES, starts, chances, strict=True):
             fill, ink = style.FILLS[label]

@@ -72,8 +72,7 @@ def _usable(n: Floats) -> Bools:
 
 def _few_dropped(kept: Floats, total: Floats) -> Bools:
     """Whether both groups (the last axis) keep enough of their people."""
-    enough: Bools = (total - kept <= MOST_DROPPED * total + 1e-9).all(axis=-1)
-    return enough
+    return np.asarray((total - kept <= MOST_DROPPED * total + 1e-9).all(axis=-1))
 
 
 def dense_enough(n: Floats) -> Bools:
@@ -130,7 +129,7 @@ class Grid:
         kept = np.add.reduceat(counts, self.first, axis=2).sum(axis=1)
         passes = _few_dropped(kept, below[:, :, -1:].sum(axis=1))
         passes[:, -1] = True
-        return self.candidates[passes.argmax(axis=1)]
+        return np.asarray(self.candidates[passes.argmax(axis=1)])
 
 
 @lru_cache(maxsize=4)

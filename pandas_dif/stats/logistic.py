@@ -73,7 +73,8 @@ class Logistic:
         """Item × test gains in Nagelkerke's R², without forming any likelihood."""
         n, smaller = self.people[:, None], self.gain.cumsum(axis=1)[:, [0, 1, 0]]
         most = np.expm1(2 * self.null[:, None] / n)
-        return np.exp(-2 * smaller / n) * ratio(np.expm1(-self.statistic / n), most)
+        gain = ratio(np.expm1(-self.statistic / n), most)
+        return np.asarray(np.exp(-2 * smaller / n) * gain)
 
 
 def logistic(batches: Iterable[Batch], n_items: int, n_scores: int = 1) -> Logistic:

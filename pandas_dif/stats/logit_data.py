@@ -51,8 +51,8 @@ def from_tables(
     ``within`` gives each stratum's level, sorted. Items that lack a group, or that
     have one category, are passed over.
     """
-    used = counts.any(axis=(1, 2))
-    sizes = used.sum(axis=1) * counts.any(axis=(1, 3)).all(axis=1)
+    used = np.asarray(counts.any(axis=(1, 2)))
+    sizes = used.sum(axis=1) * np.all(counts.any(axis=(1, 3)), axis=1)
     for size in np.unique(sizes[sizes > 1]).tolist():
         alike = np.flatnonzero(sizes == size)
         for part in chunks(len(alike), max(1, _BATCH // (counts.shape[1] * 2 * size))):

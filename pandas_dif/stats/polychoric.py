@@ -51,7 +51,7 @@ def polychorics(tables: Floats) -> Polychorics:
     for part in chunks(len(first), 1 + (1 << 17) // width**2):
         i, j = first[part], second[part]
         table = tables[i, j]
-        rows, columns = table.any(axis=2), table.any(axis=1)
+        rows, columns = np.any(table, axis=2), np.any(table, axis=1)
         sizes = np.stack([rows.sum(axis=1), columns.sum(axis=1)])
         empty = (table == 0) & rows[:, :, None] & columns[:, None]
         empty &= (sizes == 2).all(axis=0)[:, None, None]

@@ -56,7 +56,7 @@ def sibtest(
     variance = ratio(block_sums(cells.n * deviation**2, block), n)
     size = anchor_size[..., None]
     alpha = ratio(size, size - 1) * (1 - ratio(anchor_variance, variance))
-    reliable = (alpha > 1e-12).all(axis=2)[:, block]
+    reliable = np.all(alpha > 1e-12, axis=2)[:, block]
 
     true_score = mean[:, block] + np.nan_to_num(alpha)[:, block] * deviation
     target = true_score.mean(axis=2, keepdims=True)
@@ -71,7 +71,7 @@ def sibtest(
     return Sibtest(
         pooled_beta(cells, eligible & reliable, adjusted),
         ratio((known * np.nan_to_num(alpha)).sum(axis=1), known.sum(axis=1)),
-        (eligible & ~reliable).any(axis=1),
+        np.any(eligible & ~reliable, axis=1),
         ratio((used * outside).sum(axis=1), used.sum(axis=1), 0).max(axis=1),
     )
 
