@@ -182,7 +182,6 @@ def from_parquet(frame, folder):
 
 
 @pytest.mark.slow
-@pytest.mark.xdist_group("cluster")
 @pytest.mark.parametrize("name", CALLS)
 def test_on_a_cluster(name, client, tmp_path):
     frame, method, arguments = CALLS[name]
@@ -192,7 +191,6 @@ def test_on_a_cluster(name, client, tmp_path):
 
 
 @pytest.mark.slow
-@pytest.mark.xdist_group("cluster")
 @pytest.mark.parametrize("name", ["wide", "long"])
 def test_a_worker_that_stops_in_mid_run_changes_nothing(name, client, tmp_path):
     frame, method, arguments = CALLS[name]
