@@ -26,4 +26,9 @@ html_theme = "pydata_sphinx_theme"
 html_title = "pandas_dif"
 html_static_path = ["_static"]
 html_show_sourcelink = False
-html_theme_options = {"header_links_before_dropdown": 7, "navigation_with_keys": False}
+html_css_files = ["manual.css"]
+html_theme_options = {
+    "header_links_before_dropdown": 7,
+    "navigation_with_keys": False,
+    "secondary_sidebar_items": [],  # leaves room for wide examples and tables
+}

@@ -2,6 +2,7 @@
 
 import pandas as pd
 import pytest
+from matplotlib import pyplot
 
 collect_ignore = ["conf.py", "_ext", "_build", "generated"]
 
@@ -11,3 +12,4 @@ def _page(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     with pd.option_context("display.width", 100, "display.max_columns", 20):
         yield
+    pyplot.close("all")

@@ -3,21 +3,19 @@
 from docutils import nodes
 from sphinx.util.docutils import SphinxDirective
 
-from pandas_dif.results.glossary import GLOSSARY
-from pandas_dif.results.glossary.shared import TERMS as SHARED
+from pandas_dif.results import glossary
 
 
 class ColumnGlossary(SphinxDirective):
-    """Takes ``shared`` for the columns of every method, or ``other`` for the rest."""
+    """Takes a module of the glossary, in order: entries build on each other."""
 
     required_arguments = 1
 
     def run(self) -> list[nodes.Node]:
-        shared = self.arguments[0] == "shared"
+        terms = getattr(glossary, self.arguments[0]).TERMS
         lines = [".. list-table::", "   :header-rows: 1", "   :widths: 28 10 62", ""]
         lines += ["   * - Column", "     - dtype", "     - Meaning"]
-        for name in SHARED if shared else sorted(GLOSSARY.keys() - SHARED.keys()):
-            term = GLOSSARY[name]
+        for name, term in terms.items():
             lines += [
                 f"   * - ``{name}``",
                 f"     - {term.dtype}",
