@@ -287,3 +287,18 @@ def test_partitions_whose_categories_differ_are_refused():
         warnings.filterwarnings("ignore", module="dask")
         with pytest.raises(DIFError, match="'q2' differ between partitions"):
             quietly(mantel, lazy)
+
+
+def test_a_full_width_label_is_the_same_group(exam):
+    call = {"item": slice("q1", "q20"), "group": "gender"}
+    typed = exam.astype({"gender": object})
+    typed.loc[typed.index[typed.gender == "M"][0], "gender"] = "\uff2d"
+    with pytest.warns(DIFWarning, match="taken as one"):
+        found = typed.dif.mantel_haenszel(**call)
+    assert_same(found, exam.dif.mantel_haenszel(**call))
+
+
+def test_a_superscript_still_tells_groups_apart(exam):
+    marked = exam.assign(gender=np.where(exam.gender == "M", "x²", "x2"))
+    found = marked.dif.mantel_haenszel("q7 ~ gender | total")
+    assert found[["reference", "focal"]].to_numpy().tolist() == [["x2", "x²"]]

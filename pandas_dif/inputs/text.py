@@ -8,6 +8,8 @@ from collections.abc import Hashable
 
 #: A byte-order mark, also as Latin-1 shows it, and spaces of no width.
 _INVISIBLE = re.compile("\ufeff|ï»¿|\u200b|\u2060")
+#: Full- and half-width forms. NFKC on all text would also confuse x² with x2.
+_OTHER_WIDTH = re.compile("[\uff00-\uffef]+")
 _WHOLE = re.compile(r"([+-]?\d{1,30})(?:[.,]0{1,2})?")
 _BLANK_LABELS = {"", "nan", "NaN", "NaT", "<NA>", "#N/A", "N/A", "n/a", "NULL", "null"}
 _NO_ANSWER = re.compile(
@@ -29,7 +31,9 @@ def trimmed(text: str) -> str:
 
 
 def folded(text: str) -> str:
-    """What is left of text if case and spacing do not matter."""
+    """What is left of text if case, spacing and character width do not matter."""
+    if not text.isascii():
+        text = _OTHER_WIDTH.sub(lambda run: unicodedata.normalize("NFKC", run[0]), text)
     return " ".join(trimmed(text).casefold().split())
 
 
