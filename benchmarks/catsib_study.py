@@ -83,7 +83,7 @@ class Study:
         rows = pd.concat(results).join(
             items.rename(columns={"beta": "true"}), on="item"
         )
-        assert rows["p_value"].notna().mean() > 0.999
+        assert rows["p_value"].notna().all()
         return rows.assign(
             bias=rows["beta"] - rows["true"], flagged=100.0 * rows["significant"]
         )

@@ -52,10 +52,10 @@ def arrays(frame, item):
     return [frame.dropna(subset=item)[c].to_numpy() for c in ("star", "focal", item)]
 
 
-@settings(max_examples=15)
+@settings(max_examples=20)
 @given(
     seed=st.integers(0, 1000),
-    people=st.sampled_from([150, 500, 1500]),
+    people=st.sampled_from([150, 500, 2500]),
     categories=st.sampled_from([2, 4]),
     gaps=st.sampled_from([0, 0.3]),
     reliability=st.sampled_from(["examinee", "group"]),
