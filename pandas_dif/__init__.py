@@ -34,6 +34,8 @@ from pandas_dif.methods.stratified_table import stratified_table
 from pandas_dif.methods.summary import summary
 from pandas_dif.methods.tables import tables
 
+__version__ = "0.2.0"
+
 __all__ = [
     "DIFError",
     "DIFWarning",
