@@ -7,32 +7,34 @@ function here that takes the frame first. Only the names in ``__all__`` are publ
 from pandas_dif import _dask, datasets, planning, simulate
 from pandas_dif import accessor as _accessor
 from pandas_dif._errors import DIFError, DIFWarning
-from pandas_dif.inputs.survey import Survey
-from pandas_dif.methods.ability import ability
-from pandas_dif.methods.catsib import catsib
-from pandas_dif.methods.compare import compare
-from pandas_dif.methods.crosscheck import crosscheck
-from pandas_dif.methods.curves import curves
-from pandas_dif.methods.empirical_bayes import empirical_bayes
-from pandas_dif.methods.generalized_mantel_haenszel import generalized_mantel_haenszel
-from pandas_dif.methods.irt_likelihood_ratio import irt_likelihood_ratio
-from pandas_dif.methods.irt_parameters import irt_parameters
-from pandas_dif.methods.item_statistics import item_statistics
-from pandas_dif.methods.kernel_catsib import kernel_catsib
-from pandas_dif.methods.latent_roots import latent_roots
-from pandas_dif.methods.logistic import logistic
-from pandas_dif.methods.logistic_model import logistic_model
-from pandas_dif.methods.mantel import mantel
-from pandas_dif.methods.mantel_haenszel import mantel_haenszel
-from pandas_dif.methods.plot import plot
-from pandas_dif.methods.plot_item import plot_item
-from pandas_dif.methods.report import report
-from pandas_dif.methods.score import score
-from pandas_dif.methods.sibtest import sibtest
-from pandas_dif.methods.standardization import standardization
-from pandas_dif.methods.stratified_table import stratified_table
-from pandas_dif.methods.summary import summary
-from pandas_dif.methods.tables import tables
+from pandas_dif.inputs.call.survey import Survey
+from pandas_dif.methods.bayes.empirical_bayes import empirical_bayes
+from pandas_dif.methods.beta.catsib import catsib
+from pandas_dif.methods.beta.kernel_catsib import kernel_catsib
+from pandas_dif.methods.beta.sibtest import sibtest
+from pandas_dif.methods.counts.generalized_mantel_haenszel import (
+    generalized_mantel_haenszel,
+)
+from pandas_dif.methods.counts.mantel import mantel
+from pandas_dif.methods.counts.mantel_haenszel import mantel_haenszel
+from pandas_dif.methods.counts.standardization import standardization
+from pandas_dif.methods.counts.stratified_table import stratified_table
+from pandas_dif.methods.counts.tables import tables
+from pandas_dif.methods.irt.ability import ability
+from pandas_dif.methods.irt.irt_likelihood_ratio import irt_likelihood_ratio
+from pandas_dif.methods.irt.irt_parameters import irt_parameters
+from pandas_dif.methods.items.item_statistics import item_statistics
+from pandas_dif.methods.items.latent_roots import latent_roots
+from pandas_dif.methods.items.score import score
+from pandas_dif.methods.regression.logistic import logistic
+from pandas_dif.methods.regression.logistic_model import logistic_model
+from pandas_dif.review.compare import compare
+from pandas_dif.review.crosscheck import crosscheck
+from pandas_dif.review.curves import curves
+from pandas_dif.review.plot import plot
+from pandas_dif.review.plot_item import plot_item
+from pandas_dif.review.report import report
+from pandas_dif.review.summary import summary
 
 __version__ = "0.2.0"
 

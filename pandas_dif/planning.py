@@ -16,8 +16,8 @@ from numpy.typing import ArrayLike
 
 from pandas_dif._arrays import Floats
 from pandas_dif._errors import DIFError, check_choice, check_number, listing, shown
-from pandas_dif.stats.mantel_haenszel import ETS_B, ETS_C
-from pandas_dif.stats.power import Strata
+from pandas_dif.stats.counts.mantel_haenszel import ETS_B, ETS_C
+from pandas_dif.stats.counts.power import Strata
 
 __all__ = ["power", "sample_size", "std_error"]
 

@@ -14,9 +14,9 @@ import pandas as pd
 import pytest
 
 import pandas_dif
-from pandas_dif.inputs.options import Options
-from pandas_dif.methods._registry import build
+from pandas_dif.inputs.call.options import Options
 from pandas_dif.results.glossary import FAMILIES, GLOSSARY
+from pandas_dif.review.registry import build
 from tests.support import assert_same, check_result, items_of, simulate
 
 CALLS = [name for name in dir(pd.DataFrame.dif) if not name.startswith("_")]

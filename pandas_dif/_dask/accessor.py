@@ -13,11 +13,11 @@ from pandas_dif._dask.parts import OnDask, unavailable
 from pandas_dif._dask.persons import whole_persons
 from pandas_dif._errors import DIFError, shown
 from pandas_dif.accessor import DIFAccessor
-from pandas_dif.inputs.columns import column_names
-from pandas_dif.inputs.data import partitioned
-from pandas_dif.inputs.options import Needs, Options
-from pandas_dif.inputs.roles import Roles, assign
-from pandas_dif.inputs.rows import Parts
+from pandas_dif.inputs.call.columns import column_names
+from pandas_dif.inputs.call.options import Needs, Options
+from pandas_dif.inputs.call.roles import Roles, assign
+from pandas_dif.inputs.reading.data import partitioned
+from pandas_dif.inputs.samples.rows import Parts
 
 _COVERED = (
     "mantel_haenszel",

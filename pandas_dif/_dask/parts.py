@@ -16,8 +16,8 @@ from dask.sizeof import sizeof
 from pandas_dif._arrays import Floats
 from pandas_dif._dask.ranks import order_statistics
 from pandas_dif._errors import DIFError
-from pandas_dif.inputs.codebook import Encoded
-from pandas_dif.inputs.rows import Part, Parts, Result, Weighted
+from pandas_dif.inputs.reading.codebook import Encoded
+from pandas_dif.inputs.samples.rows import Part, Parts, Result, Weighted
 
 #: How many results one task of the reduction tree combines.
 _BRANCHES = 8

@@ -13,9 +13,9 @@ from dask.delayed import Delayed, delayed
 
 from pandas_dif._dask.parts import kept_on_workers
 from pandas_dif._errors import shown
-from pandas_dif.inputs.numbers import factorize
-from pandas_dif.inputs.options import Label
-from pandas_dif.inputs.text import id_key
+from pandas_dif.inputs.call.options import Label
+from pandas_dif.inputs.values.numbers import factorize
+from pandas_dif.inputs.values.text import id_key
 
 _KEY = "pandas_dif person key"
 

@@ -7,7 +7,7 @@ import functools
 import numpy as np
 
 from pandas_dif._arrays import Floats, chunks, pick
-from pandas_dif.inputs.rows import Parts, Weighted
+from pandas_dif.inputs.samples.rows import Parts, Weighted
 
 #: Cells in one pass's histogram, over all the ranges that are still open.
 _CELLS = 1 << 18

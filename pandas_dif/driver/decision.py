@@ -8,8 +8,8 @@ import numpy as np
 
 from pandas_dif._arrays import Bools, Floats, Ints
 from pandas_dif._errors import DIFError, shown
-from pandas_dif.inputs.sample import Sample
-from pandas_dif.methods._method import Findings, Method
+from pandas_dif.driver.method import Findings, Method
+from pandas_dif.inputs.samples.sample import Sample
 from pandas_dif.results.classes import UNCLASSED
 
 

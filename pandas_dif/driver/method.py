@@ -12,9 +12,9 @@ from numpy.typing import ArrayLike
 
 from pandas_dif._arrays import Bools, Floats, Ints
 from pandas_dif._errors import DIFError
-from pandas_dif.inputs.data import Data
-from pandas_dif.inputs.options import Label, Needs
-from pandas_dif.inputs.sample import Sample
+from pandas_dif.inputs.call.options import Label, Needs
+from pandas_dif.inputs.reading.data import Data
+from pandas_dif.inputs.samples.sample import Sample
 from pandas_dif.results.classes import UNCLASSED
 from pandas_dif.stats.curves import Curves
 

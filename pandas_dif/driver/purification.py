@@ -8,9 +8,9 @@ import numpy as np
 
 from pandas_dif import _limits
 from pandas_dif._arrays import Bools
-from pandas_dif.inputs.sample import Sample
-from pandas_dif.methods._decision import Decision, decide
-from pandas_dif.methods._method import Method
+from pandas_dif.driver.decision import Decision, decide
+from pandas_dif.driver.method import Method
+from pandas_dif.inputs.samples.sample import Sample
 from pandas_dif.results.classes import B, C
 
 

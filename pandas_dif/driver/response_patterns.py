@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from pandas_dif._arrays import Bools, Floats, Ints
-from pandas_dif.inputs.data import Data, read
-from pandas_dif.inputs.options import Label, Needs, Options
-from pandas_dif.inputs.responses import Wide
-from pandas_dif.inputs.sample import Sample
+from pandas_dif.inputs.call.options import Label, Needs, Options
+from pandas_dif.inputs.reading.data import Data, read
+from pandas_dif.inputs.samples.responses import Wide
+from pandas_dif.inputs.samples.sample import Sample
 from pandas_dif.irt.patterns import Patterns, from_long, from_wide
 from pandas_dif.results.frame import Pick
 

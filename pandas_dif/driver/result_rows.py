@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from pandas_dif._arrays import Ints
-from pandas_dif.inputs.sample import Sample
+from pandas_dif.inputs.samples.sample import Sample
 from pandas_dif.results.frame import Block, Pick
 
 COMPARISON = ("item", "group", "reference", "focal")

@@ -11,13 +11,13 @@ import pandas as pd
 
 from pandas_dif._arrays import Ints
 from pandas_dif._errors import DIFError
-from pandas_dif.inputs.data import Data, read
-from pandas_dif.inputs.options import Options
-from pandas_dif.inputs.sample import Sample
-from pandas_dif.methods._blocks import sample_block
-from pandas_dif.methods._decision import check_p_adjust, decide
-from pandas_dif.methods._method import Method
-from pandas_dif.methods._purification import Purified, purify
+from pandas_dif.driver.decision import check_p_adjust, decide
+from pandas_dif.driver.method import Method
+from pandas_dif.driver.purification import Purified, purify
+from pandas_dif.driver.result_rows import sample_block
+from pandas_dif.inputs.call.options import Options
+from pandas_dif.inputs.reading.data import Data, read
+from pandas_dif.inputs.samples.sample import Sample
 from pandas_dif.results.classes import favored, signed
 from pandas_dif.results.frame import Block, Pick, tidy
 from pandas_dif.results.glossary.shared import LEADING, PURIFIED

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pandas_dif._arrays import Bools, Floats
-from pandas_dif.methods._method import Findings, Notes
+from pandas_dif.driver.method import Findings, Notes
 from pandas_dif.stats.strata import shared
 
 

@@ -1,1 +1,1 @@
-"""The public calls, a file each, and the driver that they share."""
+"""The DIF methods, a folder for each family. No family imports another."""

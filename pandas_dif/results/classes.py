@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from pandas_dif._arrays import Bools, Floats, Ints
 from pandas_dif._errors import DIFError, shown
-from pandas_dif.stats.mantel_haenszel import ETS_B as ETS_B
-from pandas_dif.stats.mantel_haenszel import ETS_C as ETS_C
+from pandas_dif.stats.counts.mantel_haenszel import ETS_B as ETS_B
+from pandas_dif.stats.counts.mantel_haenszel import ETS_C as ETS_C
 from pandas_dif.stats.tails import normal_quantile
 
 CATEGORIES = ("C-", "B-", "A", "B+", "C+")

@@ -11,10 +11,12 @@ import pandas as pd
 
 from pandas_dif._arrays import Bools, Ints
 from pandas_dif._errors import DIFError
-from pandas_dif.inputs.columns import as_list
-from pandas_dif.inputs.data import Data, read
-from pandas_dif.inputs.formula import has_model_terms
-from pandas_dif.inputs.options import (
+from pandas_dif.driver import run as driver
+from pandas_dif.driver.docstrings import documented
+from pandas_dif.driver.method import Method
+from pandas_dif.inputs.call.columns import as_list
+from pandas_dif.inputs.call.formula import has_model_terms
+from pandas_dif.inputs.call.options import (
     Bins,
     Label,
     Labels,
@@ -26,12 +28,10 @@ from pandas_dif.inputs.options import (
     Selector,
     Values,
 )
-from pandas_dif.inputs.survey import Survey
-from pandas_dif.methods import _driver as driver
-from pandas_dif.methods._docstrings import documented
-from pandas_dif.methods._method import Method
-from pandas_dif.methods._registry import build, takes
+from pandas_dif.inputs.call.survey import Survey
+from pandas_dif.inputs.reading.data import Data, read
 from pandas_dif.results.frame import Block, tidy
+from pandas_dif.review.registry import build, takes
 
 _BINARY = ("mantel_haenszel",)
 _POLYTOMOUS = ("mantel", "generalized_mantel_haenszel")

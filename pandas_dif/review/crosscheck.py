@@ -12,7 +12,12 @@ import pandas as pd
 
 from pandas_dif._arrays import Floats
 from pandas_dif._errors import DIFError, check_choice
-from pandas_dif.inputs.options import (
+from pandas_dif.driver.decision import Decision
+from pandas_dif.driver.docstrings import documented
+from pandas_dif.driver.method import Method
+from pandas_dif.driver.result_rows import COMPARISON, sample_block
+from pandas_dif.driver.run import conclude, prepare
+from pandas_dif.inputs.call.options import (
     Bins,
     Label,
     Labels,
@@ -23,17 +28,15 @@ from pandas_dif.inputs.options import (
     Selector,
     Values,
 )
-from pandas_dif.methods._blocks import COMPARISON, sample_block
-from pandas_dif.methods._decision import Decision
-from pandas_dif.methods._docstrings import documented
-from pandas_dif.methods._driver import conclude, prepare
-from pandas_dif.methods._logistic_statsmodels import nested_models, statsmodels_values
-from pandas_dif.methods._method import Method
-from pandas_dif.methods.logistic import Logistic, Test
-from pandas_dif.methods.mantel_haenszel import MantelHaenszel
-from pandas_dif.methods.stratified_table import as_stratified_table
+from pandas_dif.methods.counts.mantel_haenszel import MantelHaenszel
+from pandas_dif.methods.counts.stratified_table import as_stratified_table
+from pandas_dif.methods.regression.logistic import Logistic, Test
+from pandas_dif.methods.regression.statsmodels_fits import (
+    nested_models,
+    statsmodels_values,
+)
 from pandas_dif.results.frame import Block, Pick, tidy
-from pandas_dif.stats.mantel_haenszel import DELTA
+from pandas_dif.stats.counts.mantel_haenszel import DELTA
 
 _COLUMNS = ("quantity", "pandas_dif", "statsmodels", "difference", "agrees", "note")
 

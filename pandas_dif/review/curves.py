@@ -10,8 +10,11 @@ import numpy as np
 import pandas as pd
 
 from pandas_dif._errors import DIFError, check_choice, shown
-from pandas_dif.inputs.data import Data, read
-from pandas_dif.inputs.options import (
+from pandas_dif.driver.docstrings import documented
+from pandas_dif.driver.method import Method
+from pandas_dif.driver.result_rows import COMPARISON, cell_values, sample_block
+from pandas_dif.driver.run import prepare
+from pandas_dif.inputs.call.options import (
     Bins,
     Label,
     Labels,
@@ -22,13 +25,10 @@ from pandas_dif.inputs.options import (
     Selector,
     Values,
 )
-from pandas_dif.inputs.sample import Sample
-from pandas_dif.methods._blocks import COMPARISON, cell_values, sample_block
-from pandas_dif.methods._docstrings import documented
-from pandas_dif.methods._driver import prepare
-from pandas_dif.methods._method import Method
-from pandas_dif.methods._registry import build
+from pandas_dif.inputs.reading.data import Data, read
+from pandas_dif.inputs.samples.sample import Sample
 from pandas_dif.results.frame import Block, tidy
+from pandas_dif.review.registry import build
 from pandas_dif.stats.curves import Curves, observed_curves
 
 Fit = Literal["observed", "logistic", "kernel_catsib", "irt_likelihood_ratio"]

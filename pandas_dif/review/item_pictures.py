@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from pandas_dif.inputs.sample import Sample
-from pandas_dif.methods._corrected import CorrectedMethod
-from pandas_dif.methods._method import Method
-from pandas_dif.methods._observed import observed_points, one_item
-from pandas_dif.methods.curves import curve_block, curve_frame
+from pandas_dif.driver.method import Method
+from pandas_dif.inputs.samples.sample import Sample
+from pandas_dif.methods.beta.corrected_ability import CorrectedMethod
 from pandas_dif.results.wording import Sides, name
+from pandas_dif.review.curves import curve_block, curve_frame
+from pandas_dif.review.observed_points import observed_points, one_item
 from pandas_dif.stats.curves import Curves
 
 if TYPE_CHECKING:

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any, Literal, get_args
 import pandas as pd
 
 from pandas_dif._errors import DIFError, check_choice, listing
-from pandas_dif.inputs.columns import column_names
-from pandas_dif.inputs.options import Labels
-from pandas_dif.inputs.saved import Saved, read_roots, read_saved
+from pandas_dif.inputs.call.columns import column_names
+from pandas_dif.inputs.call.options import Labels
+from pandas_dif.inputs.stored.results import Saved, read_roots, read_saved
 from pandas_dif.plots import require
 from pandas_dif.results.classes import check_cuts
 from pandas_dif.results.glossary.bayes import BANDS

@@ -8,7 +8,9 @@ from typing import TYPE_CHECKING, Any, Literal, get_args
 import pandas as pd
 
 from pandas_dif._errors import DIFError, check_choice, check_number
-from pandas_dif.inputs.options import (
+from pandas_dif.driver.docstrings import documented
+from pandas_dif.driver.run import only_sample
+from pandas_dif.inputs.call.options import (
     Bins,
     Label,
     Labels,
@@ -18,11 +20,9 @@ from pandas_dif.inputs.options import (
     Selector,
     Values,
 )
-from pandas_dif.methods._docstrings import documented
-from pandas_dif.methods._driver import only_sample
-from pandas_dif.methods._pictures import pictures
-from pandas_dif.methods.curves import Fit, read_for_fit
 from pandas_dif.plots import require
+from pandas_dif.review.curves import Fit, read_for_fit
+from pandas_dif.review.item_pictures import pictures
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

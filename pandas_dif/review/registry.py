@@ -7,16 +7,18 @@ from dataclasses import fields
 from typing import Any
 
 from pandas_dif._errors import DIFError, nearest, shown
-from pandas_dif.methods._method import Method
-from pandas_dif.methods.catsib import Catsib
-from pandas_dif.methods.generalized_mantel_haenszel import GeneralizedMantelHaenszel
-from pandas_dif.methods.irt_likelihood_ratio import IRTLikelihoodRatio
-from pandas_dif.methods.kernel_catsib import KernelCatsib
-from pandas_dif.methods.logistic import Logistic
-from pandas_dif.methods.mantel import Mantel
-from pandas_dif.methods.mantel_haenszel import MantelHaenszel
-from pandas_dif.methods.sibtest import Sibtest
-from pandas_dif.methods.standardization import Standardization
+from pandas_dif.driver.method import Method
+from pandas_dif.methods.beta.catsib import Catsib
+from pandas_dif.methods.beta.kernel_catsib import KernelCatsib
+from pandas_dif.methods.beta.sibtest import Sibtest
+from pandas_dif.methods.counts.generalized_mantel_haenszel import (
+    GeneralizedMantelHaenszel,
+)
+from pandas_dif.methods.counts.mantel import Mantel
+from pandas_dif.methods.counts.mantel_haenszel import MantelHaenszel
+from pandas_dif.methods.counts.standardization import Standardization
+from pandas_dif.methods.irt.irt_likelihood_ratio import IRTLikelihoodRatio
+from pandas_dif.methods.regression.logistic import Logistic
 
 METHODS: dict[str, type[Method]] = {
     kind.name: kind

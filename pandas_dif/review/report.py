@@ -13,8 +13,11 @@ import pandas as pd
 
 from pandas_dif._arrays import Floats, Ints, pick, tally
 from pandas_dif._errors import DIFError, DIFWarning, shown
-from pandas_dif.inputs.data import Data, read
-from pandas_dif.inputs.options import (
+from pandas_dif.driver import run as driver
+from pandas_dif.driver.docstrings import documented
+from pandas_dif.driver.method import Method
+from pandas_dif.driver.purification import Purified
+from pandas_dif.inputs.call.options import (
     Bins,
     Label,
     Labels,
@@ -25,22 +28,19 @@ from pandas_dif.inputs.options import (
     Selector,
     Values,
 )
-from pandas_dif.inputs.rows import Rows
-from pandas_dif.inputs.sample import Sample
-from pandas_dif.inputs.saved import Saved
-from pandas_dif.inputs.survey import Survey
-from pandas_dif.methods import _driver as driver
-from pandas_dif.methods._docstrings import documented
-from pandas_dif.methods._method import Method
-from pandas_dif.methods._pictures import pictures, sides_of
-from pandas_dif.methods._purification import Purified
-from pandas_dif.methods._registry import build
-from pandas_dif.methods._report_settings import cuts_of, not_compared, settings
-from pandas_dif.methods.summary import count_classes
+from pandas_dif.inputs.call.survey import Survey
+from pandas_dif.inputs.reading.data import Data, read
+from pandas_dif.inputs.samples.rows import Rows
+from pandas_dif.inputs.samples.sample import Sample
+from pandas_dif.inputs.stored.results import Saved
 from pandas_dif.plots import require
 from pandas_dif.report import Report, check_path, write
 from pandas_dif.results.classes import UNCLASSED, B
 from pandas_dif.results.frame import Block, tidy
+from pandas_dif.review.item_pictures import pictures, sides_of
+from pandas_dif.review.registry import build
+from pandas_dif.review.report_settings import cuts_of, not_compared, settings
+from pandas_dif.review.summary import count_classes
 
 if TYPE_CHECKING:
     from pandas_dif.report.page import Analysis

@@ -9,12 +9,12 @@ from typing import Any
 import pandas as pd
 
 from pandas_dif._errors import listing, shown
-from pandas_dif.inputs.columns import Column
-from pandas_dif.inputs.comparisons import comparisons
-from pandas_dif.inputs.data import Data
-from pandas_dif.methods._beta import CUTS, BetaMethod
-from pandas_dif.methods._corrected import CorrectedMethod
-from pandas_dif.methods._method import Method
+from pandas_dif.driver.method import Method
+from pandas_dif.inputs.call.columns import Column
+from pandas_dif.inputs.reading.data import Data
+from pandas_dif.inputs.samples.comparisons import comparisons
+from pandas_dif.methods.beta.beta_test import CUTS, BetaMethod
+from pandas_dif.methods.beta.corrected_ability import CorrectedMethod
 from pandas_dif.report.sentences import class_rule
 from pandas_dif.results.classes import check_cuts
 from pandas_dif.results.wording import counted, method_name, name

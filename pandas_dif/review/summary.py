@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from pandas_dif._arrays import tally
-from pandas_dif.inputs.cells import cell_codes, comparison_columns
-from pandas_dif.inputs.options import Labels
-from pandas_dif.inputs.saved import Saved, read_saved
+from pandas_dif.inputs.call.options import Labels
+from pandas_dif.inputs.stored.result_keys import cell_codes, comparison_columns
+from pandas_dif.inputs.stored.results import Saved, read_saved
 from pandas_dif.results.classes import CATEGORIES
 from pandas_dif.results.frame import Block, Pick, tidy
 from pandas_dif.results.glossary.summary import TERMS

@@ -11,7 +11,7 @@ import pandas as pd
 
 from pandas_dif._arrays import Floats, Ints
 from pandas_dif._errors import DIFError, check_number, listing, nearest, shown
-from pandas_dif.inputs.parameters import Pool, numbers, read_parameters
+from pandas_dif.inputs.stored.parameters import Pool, numbers, read_parameters
 from pandas_dif.irt.response import Items
 
 Shifts: TypeAlias = "str | Mapping[Any, float] | pd.Series[Any] | None"

@@ -9,7 +9,7 @@ import pandas as pd
 
 from pandas_dif._arrays import Floats
 from pandas_dif._errors import DIFError, check_number, listing
-from pandas_dif.inputs.parameters import item_ids, numbers
+from pandas_dif.inputs.stored.parameters import item_ids, numbers
 from pandas_dif.irt.adaptive import SCALING
 from pandas_dif.irt.response import Items, probability
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from pandas_dif.irt.response import log_probabilities
 from pandas_dif.simulate._design import Shifts, read_bank
-from pandas_dif.stats.mantel_haenszel import DELTA
+from pandas_dif.stats.counts.mantel_haenszel import DELTA
 
 
 def true_dif(

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import special
 
 from pandas_dif._arrays import Bools, Floats, Ints, ratio
-from pandas_dif.stats.mantel import mean_difference
+from pandas_dif.stats.counts.mantel import mean_difference
 from pandas_dif.stats.strata import moments, shared
 from pandas_dif.stats.tails import normal_quantile
 

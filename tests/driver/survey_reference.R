@@ -1,5 +1,5 @@
 # Prints the values that are frozen in test_survey.py:
-#   python -m tests.survey_sample | Rscript tests/survey_reference.R
+#   python -m tests.driver.survey_sample | Rscript tests/driver/survey_reference.R
 suppressMessages(library(survey))
 d <- read.csv(file("stdin"), colClasses = c(g = "character"))
 d$f <- as.numeric(d$g == "F")

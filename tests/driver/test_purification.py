@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from pandas_dif import DIFError, _limits
-from pandas_dif.inputs.options import Options
-from pandas_dif.methods._driver import run
-from pandas_dif.methods._method import Findings, Method, Notes
+from pandas_dif.driver.method import Findings, Method, Notes
+from pandas_dif.driver.run import run
+from pandas_dif.inputs.call.options import Options
 from tests.support import assert_same, check_result, items_of, simulate
 
 

@@ -9,11 +9,11 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 from pandas_dif import DIFError, DIFWarning, Survey
-from pandas_dif.stats.influence import log_odds_variance
-from pandas_dif.stats.mantel_haenszel import DELTA, mantel_haenszel
+from pandas_dif.stats.counts.mantel_haenszel import DELTA, mantel_haenszel
+from pandas_dif.stats.counts.sandwich import log_odds_variance
 from pandas_dif.stats.survey import Sampling
+from tests.driver.survey_sample import sample
 from tests.support import LONG, assert_same, check_result, items_of, simulate, to_long
-from tests.survey_sample import sample
 
 METHODS = ["mantel_haenszel", "mantel", "standardization", "logistic"]
 ZONES = Survey("weight", zone="zone", half="half")

@@ -12,7 +12,7 @@ from pandas_dif.irt.design import Design, Layout
 from pandas_dif.irt.information import information_along, observed_information
 from pandas_dif.irt.likelihood import Likelihood
 from pandas_dif.irt.patterns import collapse, from_long, from_wide
-from tests import literal_irt
+from tests.irt import literal as literal_irt
 from tests.support import items_of, simulate
 
 

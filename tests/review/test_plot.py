@@ -12,8 +12,8 @@ from numpy.testing import assert_allclose
 
 from pandas_dif import DIFError, datasets, empirical_bayes
 from pandas_dif.plots.text import width, wrap
-from tests import drawing
-from tests.drawing import ODD, assert_readable, new_axes, no_figures_left  # noqa: F401
+from tests.review import drawing
+from tests.review.drawing import ODD, assert_readable, new_axes, no_figures_left  # noqa: F401
 
 ITEMS = [f"q{number}" for number in range(1, 21)]
 EXAM = datasets.simulated_exam()

@@ -8,8 +8,8 @@ from numpy.testing import assert_allclose
 
 from pandas_dif import DIFError
 from pandas_dif.stats.merged_curves import merged_curves
-from tests import drawing
-from tests.drawing import assert_readable, new_axes, no_figures_left  # noqa: F401
+from tests.review import drawing
+from tests.review.drawing import assert_readable, new_axes, no_figures_left  # noqa: F401
 from tests.support import LONG, items_of, simulate, to_long
 
 KIM = {"formula": "item10 ~ sex | total", "freq_weights": "count"}

@@ -2,8 +2,8 @@ import pytest
 from statsmodels.stats.contingency_tables import StratifiedTable
 
 from pandas_dif import DIFError
+from tests.methods.counts.test_mantel_haenszel import counted
 from tests.support import check_columns, items_of, simulate
-from tests.test_mantel_haenszel import counted
 
 FRAME = simulate(people=300, items=20, groups="FMX")
 ITEMS = items_of(FRAME)

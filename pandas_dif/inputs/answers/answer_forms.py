@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 
 from pandas_dif._errors import DIFError, listing, shown
-from pandas_dif.inputs.numbers import parse_cell
-from pandas_dif.inputs.plausible import is_missing_code
-from pandas_dif.inputs.text import folded, says_no_answer
+from pandas_dif.inputs.reading.checks.odd_values import is_missing_code
+from pandas_dif.inputs.values.numbers import parse_cell
+from pandas_dif.inputs.values.text import folded, says_no_answer
 
 #: What a missing value and an empty text both come to.
 BLANK = ""

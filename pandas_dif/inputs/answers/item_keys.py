@@ -10,10 +10,10 @@ import numpy as np
 import pandas as pd
 
 from pandas_dif._errors import DIFError, listing, shown
-from pandas_dif.inputs.answers import BLANK, answer_key, choice, options
-from pandas_dif.inputs.columns import Names, as_list
-from pandas_dif.inputs.numbers import parse_cell
-from pandas_dif.inputs.text import id_key
+from pandas_dif.inputs.answers.answer_forms import BLANK, answer_key, choice, options
+from pandas_dif.inputs.call.columns import Names, as_list
+from pandas_dif.inputs.values.numbers import parse_cell
+from pandas_dif.inputs.values.text import id_key
 
 
 @dataclass(frozen=True)

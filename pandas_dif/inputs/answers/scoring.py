@@ -13,21 +13,22 @@ import pandas as pd
 from pandas_dif import _limits
 from pandas_dif._arrays import Bools, Floats, Ints
 from pandas_dif._errors import DIFError, listing, shown, warn
-from pandas_dif.inputs import categories, plausible
-from pandas_dif.inputs.answers import (
+from pandas_dif.inputs.answers.answer_forms import (
     BLANK,
     answer_key,
     choice,
     is_no_answer,
     key_doubts,
 )
-from pandas_dif.inputs.columns import Column, Names
-from pandas_dif.inputs.labels import read_labels, settle
-from pandas_dif.inputs.misread import text_hint
-from pandas_dif.inputs.numbers import factorize, is_blank, parse_cells
-from pandas_dif.inputs.options import Label
-from pandas_dif.inputs.responses import rows_by_code
-from pandas_dif.inputs.rules import Rule, read_rules
+from pandas_dif.inputs.answers.item_keys import Rule, read_rules
+from pandas_dif.inputs.call.columns import Column, Names
+from pandas_dif.inputs.call.options import Label
+from pandas_dif.inputs.reading.checks import odd_values as plausible
+from pandas_dif.inputs.reading.levels import read_labels, settle
+from pandas_dif.inputs.samples.responses import rows_by_code
+from pandas_dif.inputs.values import ordered_categories as categories
+from pandas_dif.inputs.values.file_hints import text_hint
+from pandas_dif.inputs.values.numbers import factorize, is_blank, parse_cells
 
 _ADVICE = "Give it a key, or cover them with scores=, missing= or omitted=."
 

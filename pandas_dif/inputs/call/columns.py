@@ -13,10 +13,10 @@ import numpy as np
 import pandas as pd
 
 from pandas_dif._errors import DIFError, listing, nearest, shown
-from pandas_dif.inputs.misread import reading_hint
-from pandas_dif.inputs.numbers import unpacked
-from pandas_dif.inputs.options import Label, Labels, Selector, Values
-from pandas_dif.inputs.text import id_key, trimmed
+from pandas_dif.inputs.call.options import Label, Labels, Selector, Values
+from pandas_dif.inputs.values.file_hints import reading_hint
+from pandas_dif.inputs.values.numbers import unpacked
+from pandas_dif.inputs.values.text import id_key, trimmed
 
 
 @dataclass(frozen=True, eq=False)

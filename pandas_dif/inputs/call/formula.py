@@ -14,10 +14,10 @@ import numpy as np
 import pandas as pd
 
 from pandas_dif._errors import DIFError, shown
-from pandas_dif.inputs.columns import Column, Names
-from pandas_dif.inputs.numbers import plain
-from pandas_dif.inputs.options import Label
-from pandas_dif.inputs.text import trimmed
+from pandas_dif.inputs.call.columns import Column, Names
+from pandas_dif.inputs.call.options import Label
+from pandas_dif.inputs.values.numbers import plain
+from pandas_dif.inputs.values.text import trimmed
 
 #: Stands for ``.``, which is not Python, while patsy parses.
 _DOT = "_all_other_columns_"

@@ -7,9 +7,9 @@ from dataclasses import dataclass, field, replace
 
 from pandas_dif import _limits
 from pandas_dif._errors import DIFError, shown
-from pandas_dif.inputs import formula as formulas
-from pandas_dif.inputs.columns import Column, Names, as_list
-from pandas_dif.inputs.options import Label, Labels, Needs, Options
+from pandas_dif.inputs.call import formula as formulas
+from pandas_dif.inputs.call.columns import Column, Names, as_list
+from pandas_dif.inputs.call.options import Label, Labels, Needs, Options
 
 
 @dataclass(frozen=True)

@@ -11,8 +11,8 @@ import numpy as np
 
 from pandas_dif._arrays import Floats
 from pandas_dif._errors import DIFError, check_choice, check_number, listing, warn
-from pandas_dif.inputs.options import Needs, Selector, Values
-from pandas_dif.inputs.rows import Parts, Rows, Weigh
+from pandas_dif.inputs.call.options import Needs, Selector, Values
+from pandas_dif.inputs.samples.rows import Parts, Rows, Weigh
 from pandas_dif.stats.survey import Scheme, multiplier
 
 #: Each zone costs a pass over the data.

@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from pandas_dif._arrays import Bools, Floats, Ints, tally
-from pandas_dif.inputs.codebook import Codebook, Encoded
-from pandas_dif.inputs.comparisons import Comparison, comparisons
-from pandas_dif.inputs.labels import Cell
-from pandas_dif.inputs.options import Options
-from pandas_dif.inputs.responses import Long
-from pandas_dif.inputs.rows import Parts
+from pandas_dif.inputs.call.options import Options
+from pandas_dif.inputs.reading.codebook import Codebook, Encoded
+from pandas_dif.inputs.reading.levels import Cell
+from pandas_dif.inputs.samples.comparisons import Comparison, comparisons
+from pandas_dif.inputs.samples.responses import Long
+from pandas_dif.inputs.samples.rows import Parts
 
 
 @dataclass(frozen=True)

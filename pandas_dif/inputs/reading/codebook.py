@@ -11,16 +11,16 @@ import numpy as np
 from pandas_dif import _limits
 from pandas_dif._arrays import MISSING, Codes, Floats, Ints, translate
 from pandas_dif._errors import DIFError, listing, shown, warn
-from pandas_dif.inputs.clues import check_clues
-from pandas_dif.inputs.items import check_categories
-from pandas_dif.inputs.labels import Levels, check_levels, settle
-from pandas_dif.inputs.options import Label
-from pandas_dif.inputs.partition import Facts, Partition
-from pandas_dif.inputs.persons import check_constant, repeated_row
-from pandas_dif.inputs.plausible import check_not_id, some_of
-from pandas_dif.inputs.responses import Long, dense, rows_by_code
-from pandas_dif.inputs.roles import Roles
-from pandas_dif.inputs.rows import Rows
+from pandas_dif.inputs.call.options import Label
+from pandas_dif.inputs.call.roles import Roles
+from pandas_dif.inputs.reading.checks.odd_values import check_not_id, some_of
+from pandas_dif.inputs.reading.checks.partition_signs import check_clues
+from pandas_dif.inputs.reading.item_scores import check_categories
+from pandas_dif.inputs.reading.levels import Levels, check_levels, settle
+from pandas_dif.inputs.reading.partition import Facts, Partition
+from pandas_dif.inputs.reading.person_rows import check_constant, repeated_row
+from pandas_dif.inputs.samples.responses import Long, dense, rows_by_code
+from pandas_dif.inputs.samples.rows import Rows
 
 
 @dataclass(frozen=True)

@@ -12,20 +12,25 @@ import pandas as pd
 
 from pandas_dif._arrays import Bools, Ints
 from pandas_dif._errors import DIFError, listing, shown, warn
-from pandas_dif.inputs.codebook import Codebook, Encoded, compile_codebook, encode
-from pandas_dif.inputs.columns import Names, column_names
-from pandas_dif.inputs.comparisons import Comparison
-from pandas_dif.inputs.gaps import Settled, settle_gaps
-from pandas_dif.inputs.labels import Cell
-from pandas_dif.inputs.left_out import count_people
-from pandas_dif.inputs.misread import check_not_shifted
-from pandas_dif.inputs.options import Needs, Options, Selector
-from pandas_dif.inputs.partition import read_partition
-from pandas_dif.inputs.roles import Roles, assign
-from pandas_dif.inputs.rows import InMemory, Parts
-from pandas_dif.inputs.sample import Sample
-from pandas_dif.inputs.split import Analysis, Cells, analyses, find_cells
-from pandas_dif.inputs.vetting import vet
+from pandas_dif.inputs.call.columns import Names, column_names
+from pandas_dif.inputs.call.options import Needs, Options, Selector
+from pandas_dif.inputs.call.roles import Roles, assign
+from pandas_dif.inputs.reading.by_cells import Analysis, Cells, analyses, find_cells
+from pandas_dif.inputs.reading.checks.whole_data import vet
+from pandas_dif.inputs.reading.codebook import (
+    Codebook,
+    Encoded,
+    compile_codebook,
+    encode,
+)
+from pandas_dif.inputs.reading.left_out import count_people
+from pandas_dif.inputs.reading.levels import Cell
+from pandas_dif.inputs.reading.partition import read_partition
+from pandas_dif.inputs.samples.comparisons import Comparison
+from pandas_dif.inputs.samples.missing_responses import Settled, settle_gaps
+from pandas_dif.inputs.samples.rows import InMemory, Parts
+from pandas_dif.inputs.samples.sample import Sample
+from pandas_dif.inputs.values.file_hints import check_not_shifted
 
 
 @singledispatch

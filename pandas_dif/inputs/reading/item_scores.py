@@ -13,10 +13,14 @@ from numpy.typing import NDArray
 from pandas_dif import _limits
 from pandas_dif._arrays import MISSING, Codes, Floats, Ints, chunks, translate
 from pandas_dif._errors import DIFError
-from pandas_dif.inputs.categories import first_scores, positions, read_ladder
-from pandas_dif.inputs.columns import Column
-from pandas_dif.inputs.numbers import as_numbers
-from pandas_dif.inputs.plausible import check_no_summary, check_size
+from pandas_dif.inputs.call.columns import Column
+from pandas_dif.inputs.reading.checks.odd_values import check_no_summary, check_size
+from pandas_dif.inputs.values.numbers import as_numbers
+from pandas_dif.inputs.values.ordered_categories import (
+    first_scores,
+    positions,
+    read_ladder,
+)
 
 _ADVICE = "Turn answers or labels into scores first, with df.dif.score(...)."
 

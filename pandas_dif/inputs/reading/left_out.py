@@ -12,10 +12,10 @@ from numpy.typing import NDArray
 
 from pandas_dif._arrays import Bools, Floats, Ints
 from pandas_dif._errors import DIFError, listing, shown
-from pandas_dif.inputs.columns import Column
-from pandas_dif.inputs.labels import Coded
-from pandas_dif.inputs.numbers import is_blank
-from pandas_dif.inputs.roles import Roles
+from pandas_dif.inputs.call.columns import Column
+from pandas_dif.inputs.call.roles import Roles
+from pandas_dif.inputs.reading.levels import Coded
+from pandas_dif.inputs.values.numbers import is_blank
 
 
 @dataclass(frozen=True)

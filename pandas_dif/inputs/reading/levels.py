@@ -14,10 +14,10 @@ import pandas as pd
 
 from pandas_dif._arrays import Floats, Ints, chunks, code_dtype, tally, translate
 from pandas_dif._errors import DIFError, listing
-from pandas_dif.inputs.columns import Column
-from pandas_dif.inputs.numbers import factorize
-from pandas_dif.inputs.options import Label
-from pandas_dif.inputs.text import id_key, is_blank_label, trimmed
+from pandas_dif.inputs.call.columns import Column
+from pandas_dif.inputs.call.options import Label
+from pandas_dif.inputs.values.numbers import factorize
+from pandas_dif.inputs.values.text import id_key, is_blank_label, trimmed
 
 #: One label for each of a role's columns.
 Cell = tuple[Any, ...]

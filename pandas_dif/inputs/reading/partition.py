@@ -18,16 +18,21 @@ from numpy.typing import NDArray
 from pandas_dif import _limits
 from pandas_dif._arrays import Floats, Ints, pick
 from pandas_dif._errors import DIFError, listing, shown
-from pandas_dif.inputs.clues import Clues, find_clues
-from pandas_dif.inputs.columns import Column
-from pandas_dif.inputs.items import as_scores, read_scores, read_wide
-from pandas_dif.inputs.labels import Coded, Seen, read_labels
-from pandas_dif.inputs.left_out import LeftOut, check_whole_persons, find_lacks, sift
-from pandas_dif.inputs.numbers import as_numbers
-from pandas_dif.inputs.person_ids import read_persons
-from pandas_dif.inputs.responses import Long, Responses, Wide, count_categories
-from pandas_dif.inputs.roles import Roles
-from pandas_dif.inputs.rows import Rows
+from pandas_dif.inputs.call.columns import Column
+from pandas_dif.inputs.call.roles import Roles
+from pandas_dif.inputs.reading.checks.partition_signs import Clues, find_clues
+from pandas_dif.inputs.reading.item_scores import as_scores, read_scores, read_wide
+from pandas_dif.inputs.reading.left_out import (
+    LeftOut,
+    check_whole_persons,
+    find_lacks,
+    sift,
+)
+from pandas_dif.inputs.reading.levels import Coded, Seen, read_labels
+from pandas_dif.inputs.reading.person_ids import read_persons
+from pandas_dif.inputs.samples.responses import Long, Responses, Wide, count_categories
+from pandas_dif.inputs.samples.rows import Rows
+from pandas_dif.inputs.values.numbers import as_numbers
 from pandas_dif.stats.binning import grid_values, union
 
 

@@ -10,9 +10,9 @@ import pandas as pd
 
 from pandas_dif._arrays import Ints
 from pandas_dif._errors import listing
-from pandas_dif.inputs.numbers import factorize
-from pandas_dif.inputs.responses import dense
-from pandas_dif.inputs.text import id_key, is_blank_label, trimmed
+from pandas_dif.inputs.samples.responses import dense
+from pandas_dif.inputs.values.numbers import factorize
+from pandas_dif.inputs.values.text import id_key, is_blank_label, trimmed
 
 _EXAMPLES = 3
 

@@ -10,8 +10,8 @@ import numpy as np
 from pandas_dif import _limits
 from pandas_dif._arrays import MISSING, Bools, Ints, chunks
 from pandas_dif._errors import DIFError
-from pandas_dif.inputs.responses import Long
-from pandas_dif.inputs.rows import Rows
+from pandas_dif.inputs.samples.responses import Long
+from pandas_dif.inputs.samples.rows import Rows
 
 
 def repeated_row(responses: Long) -> int | None:

@@ -10,10 +10,10 @@ import numpy as np
 
 from pandas_dif._arrays import Bools, Ints, code_dtype
 from pandas_dif._errors import DIFError, listing, nearest, shown
-from pandas_dif.inputs.codebook import Codebook
-from pandas_dif.inputs.columns import Column, Names, as_list
-from pandas_dif.inputs.labels import level_key
-from pandas_dif.inputs.options import Label, LevelsByColumn, Options
+from pandas_dif.inputs.call.columns import Column, Names, as_list
+from pandas_dif.inputs.call.options import Label, LevelsByColumn, Options
+from pandas_dif.inputs.reading.codebook import Codebook
+from pandas_dif.inputs.reading.levels import level_key
 
 
 @dataclass(frozen=True)

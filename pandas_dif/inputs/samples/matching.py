@@ -12,10 +12,10 @@ from pandas_dif import _limits
 from pandas_dif._arrays import Bools, Floats, Ints, chunks, pick, tally
 from pandas_dif._errors import DIFError
 from pandas_dif.counting import Tables, regroup
-from pandas_dif.inputs.options import Options
-from pandas_dif.inputs.responses import Wide
-from pandas_dif.inputs.rows import Parts, Rows, Weigh, Weighted
-from pandas_dif.inputs.strata import Strata, binned_strata, own_strata
+from pandas_dif.inputs.call.options import Options
+from pandas_dif.inputs.samples.responses import Wide
+from pandas_dif.inputs.samples.rows import Parts, Rows, Weigh, Weighted
+from pandas_dif.inputs.samples.strata import Strata, binned_strata, own_strata
 from pandas_dif.stats.binning import grid_values, order_statistics, within_span
 
 

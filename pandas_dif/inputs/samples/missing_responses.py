@@ -9,11 +9,11 @@ import numpy as np
 
 from pandas_dif._arrays import Bools, Floats
 from pandas_dif._errors import DIFError
-from pandas_dif.inputs.codebook import Codebook, code_lookup
-from pandas_dif.inputs.options import Missing
-from pandas_dif.inputs.persons import with_absent_rows
-from pandas_dif.inputs.responses import count_categories
-from pandas_dif.inputs.rows import Parts, Rows
+from pandas_dif.inputs.call.options import Missing
+from pandas_dif.inputs.reading.codebook import Codebook, code_lookup
+from pandas_dif.inputs.reading.person_rows import with_absent_rows
+from pandas_dif.inputs.samples.responses import count_categories
+from pandas_dif.inputs.samples.rows import Parts, Rows
 
 
 @dataclass(frozen=True)

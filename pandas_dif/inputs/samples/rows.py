@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pandas_dif._arrays import Floats, Ints, chunks, pick
-from pandas_dif.inputs.responses import Long, Responses
+from pandas_dif.inputs.samples.responses import Long, Responses
 from pandas_dif.stats.binning import order_statistics
 
 Part = TypeVar("Part", covariant=True)

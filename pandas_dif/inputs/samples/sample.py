@@ -12,13 +12,13 @@ from numpy.typing import NDArray
 
 from pandas_dif._arrays import Bools, Codes, Floats, Ints
 from pandas_dif.counting import Tables
-from pandas_dif.inputs import matching
-from pandas_dif.inputs.codebook import Codebook
-from pandas_dif.inputs.comparisons import Comparison
-from pandas_dif.inputs.labels import Cell
-from pandas_dif.inputs.options import Label, Options
-from pandas_dif.inputs.rows import Parts, Rows, Weigh
-from pandas_dif.inputs.strata import check_span
+from pandas_dif.inputs.call.options import Label, Options
+from pandas_dif.inputs.reading.codebook import Codebook
+from pandas_dif.inputs.reading.levels import Cell
+from pandas_dif.inputs.samples import matching
+from pandas_dif.inputs.samples.comparisons import Comparison
+from pandas_dif.inputs.samples.rows import Parts, Rows, Weigh
+from pandas_dif.inputs.samples.strata import check_span
 from pandas_dif.stats.binning import grid_values, union, within_span
 
 #: Whether a studied item is added to its own total or left out of it.

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from pandas_dif import _limits
 from pandas_dif._arrays import Floats, Ints, ratio
 from pandas_dif._errors import DIFError, shown
-from pandas_dif.inputs.options import Options
+from pandas_dif.inputs.call.options import Options
 from pandas_dif.stats.binning import (
     default_bins,
     equal_count_ranks,

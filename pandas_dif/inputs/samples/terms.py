@@ -12,11 +12,11 @@ import pandas as pd
 from pandas_dif import _limits
 from pandas_dif._arrays import Floats
 from pandas_dif._errors import DIFError, shown
-from pandas_dif.inputs.formula import environment, patsy_errors, with_trimmed_names
-from pandas_dif.inputs.numbers import plain
-from pandas_dif.inputs.options import Label
-from pandas_dif.inputs.roles import Roles
-from pandas_dif.inputs.sample import Sample
+from pandas_dif.inputs.call.formula import environment, patsy_errors, with_trimmed_names
+from pandas_dif.inputs.call.options import Label
+from pandas_dif.inputs.call.roles import Roles
+from pandas_dif.inputs.samples.sample import Sample
+from pandas_dif.inputs.values.numbers import plain
 
 Columns = Mapping[Label, "pd.Series[Any]"]
 

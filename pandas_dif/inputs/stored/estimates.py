@@ -10,13 +10,18 @@ import pandas as pd
 
 from pandas_dif._arrays import Bools, Floats, Ints
 from pandas_dif._errors import DIFError, listing, shown
-from pandas_dif.inputs.cells import cell_codes, comparison_columns, infer_by, with_index
-from pandas_dif.inputs.columns import column_names
-from pandas_dif.inputs.labels import level_key
-from pandas_dif.inputs.numbers import as_numbers
-from pandas_dif.inputs.options import Label, Labels
-from pandas_dif.inputs.parameters import loose_id
-from pandas_dif.stats.empirical_bayes import FEWEST_ITEMS, Normal
+from pandas_dif.inputs.call.columns import column_names
+from pandas_dif.inputs.call.options import Label, Labels
+from pandas_dif.inputs.reading.levels import level_key
+from pandas_dif.inputs.stored.parameters import loose_id
+from pandas_dif.inputs.stored.result_keys import (
+    cell_codes,
+    comparison_columns,
+    infer_by,
+    with_index,
+)
+from pandas_dif.inputs.values.numbers import as_numbers
+from pandas_dif.stats.bayes.normal_prior import FEWEST_ITEMS, Normal
 
 _HUGE = 1e30
 

@@ -9,12 +9,12 @@ import pandas as pd
 
 from pandas_dif._arrays import MISSING, Floats, Ints
 from pandas_dif._errors import DIFError, listing, nearest, shown, warn
-from pandas_dif.inputs.codebook import code_lookup
-from pandas_dif.inputs.columns import column_names
-from pandas_dif.inputs.data import Data
-from pandas_dif.inputs.options import Label
-from pandas_dif.inputs.parameters import Pool, loose_id
-from pandas_dif.inputs.responses import Responses, Wide
+from pandas_dif.inputs.call.columns import column_names
+from pandas_dif.inputs.call.options import Label
+from pandas_dif.inputs.reading.codebook import code_lookup
+from pandas_dif.inputs.reading.data import Data
+from pandas_dif.inputs.samples.responses import Responses, Wide
+from pandas_dif.inputs.stored.parameters import Pool, loose_id
 
 
 def item_columns(frame: pd.DataFrame, pool: Pool) -> list[Label]:

@@ -11,7 +11,7 @@ import pandas as pd
 
 from pandas_dif._arrays import Bools, Floats
 from pandas_dif._errors import DIFError, check_number, listing, shown
-from pandas_dif.inputs.numbers import as_numbers
+from pandas_dif.inputs.values.numbers import as_numbers
 from pandas_dif.irt.response import Items
 
 # Names that other programs use. Ignoring one would silently fit a simpler model.

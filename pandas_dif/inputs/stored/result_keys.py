@@ -15,8 +15,8 @@ import pandas as pd
 
 from pandas_dif._arrays import Ints
 from pandas_dif._errors import DIFError, listing, warn
-from pandas_dif.inputs.numbers import factorize
-from pandas_dif.inputs.options import Label
+from pandas_dif.inputs.call.options import Label
+from pandas_dif.inputs.values.numbers import factorize
 
 _SAVED_INDEX = re.compile(r"Unnamed: \d+(\.\d+)?|index|level_0|")
 

@@ -9,15 +9,15 @@ from typing import Any
 import pandas as pd
 
 from pandas_dif._errors import DIFError, listing
-from pandas_dif.inputs.cells import (
+from pandas_dif.inputs.call.columns import column_names
+from pandas_dif.inputs.call.options import Label, Labels
+from pandas_dif.inputs.stored.result_keys import (
     cell_codes,
     comparison_columns,
     infer_by,
     with_index,
 )
-from pandas_dif.inputs.columns import column_names
-from pandas_dif.inputs.numbers import as_numbers
-from pandas_dif.inputs.options import Label, Labels
+from pandas_dif.inputs.values.numbers import as_numbers
 from pandas_dif.results.classes import CATEGORIES
 from pandas_dif.results.glossary import GLOSSARY
 from pandas_dif.results.wording import name

@@ -7,7 +7,7 @@ import re
 import pandas as pd
 
 from pandas_dif._errors import listing, shown, warn
-from pandas_dif.inputs.text import folded
+from pandas_dif.inputs.values.text import folded
 
 _SEPARATORS = ";\t|,"
 #: How far down a header is looked for.

@@ -15,8 +15,8 @@ from numpy.typing import NDArray
 
 from pandas_dif._arrays import Floats, Ints
 from pandas_dif._errors import DIFError, listing
-from pandas_dif.inputs.misread import text_hint
-from pandas_dif.inputs.text import folded, id_key, is_blank_label, trimmed
+from pandas_dif.inputs.values.file_hints import text_hint
+from pandas_dif.inputs.values.text import folded, id_key, is_blank_label, trimmed
 
 _WORDS = {"true": 1.0, "false": 0.0}
 #: The minus sign, and the full-width forms that East Asian keyboards type.

@@ -15,9 +15,9 @@ import pandas as pd
 
 from pandas_dif._arrays import Floats
 from pandas_dif._errors import DIFError, listing, shown, warn
-from pandas_dif.inputs.numbers import parse_cell
-from pandas_dif.inputs.options import Label
-from pandas_dif.inputs.text import id_key, says_no_answer
+from pandas_dif.inputs.call.options import Label
+from pandas_dif.inputs.values.numbers import parse_cell
+from pandas_dif.inputs.values.text import id_key, says_no_answer
 
 #: An item's labels, from the lowest score to the highest.
 Ladder = tuple[Hashable, ...]

@@ -10,20 +10,20 @@ import pandas as pd
 
 from pandas_dif._arrays import Floats, ratio
 from pandas_dif._errors import DIFError, check_number
-from pandas_dif.inputs.estimates import (
+from pandas_dif.inputs.call.options import Label, Labels
+from pandas_dif.inputs.stored.estimates import (
     Estimates,
     item_labels,
     read_estimates,
 )
-from pandas_dif.inputs.options import Label, Labels
-from pandas_dif.inputs.parameters import read_pair
-from pandas_dif.methods._priors import Priors, choose_priors
+from pandas_dif.inputs.stored.parameters import read_pair
+from pandas_dif.methods.bayes.priors import Priors, choose_priors
 from pandas_dif.results import classes
 from pandas_dif.results.frame import Block, Pick, tidy
 from pandas_dif.results.glossary.bayes import BANDS, FUTURE, POSTERIOR
 from pandas_dif.results.glossary.shared import LEADING
-from pandas_dif.stats import empirical_bayes as bayes
-from pandas_dif.stats.empirical_bayes import Normal
+from pandas_dif.stats.bayes import normal_prior as bayes
+from pandas_dif.stats.bayes.normal_prior import Normal
 from pandas_dif.stats.tails import chi2_p, normal_quantile
 
 _COUNTS = ("n_reference", "n_focal", "n_matched")

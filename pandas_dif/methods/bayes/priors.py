@@ -9,11 +9,11 @@ import pandas as pd
 
 from pandas_dif._arrays import Bools
 from pandas_dif._errors import DIFError, shown, warn
-from pandas_dif.inputs.estimates import Estimates, read_posteriors
-from pandas_dif.inputs.parameters import read_prior
-from pandas_dif.inputs.responses import rows_by_code
-from pandas_dif.stats import empirical_bayes as bayes
-from pandas_dif.stats.empirical_bayes import FEWEST_ITEMS, Normal
+from pandas_dif.inputs.samples.responses import rows_by_code
+from pandas_dif.inputs.stored.estimates import Estimates, read_posteriors
+from pandas_dif.inputs.stored.parameters import read_prior
+from pandas_dif.stats.bayes import normal_prior as bayes
+from pandas_dif.stats.bayes.normal_prior import FEWEST_ITEMS, Normal
 
 _ESTIMATORS = {"moments": bayes.moments_prior, "reml": bayes.reml_prior}
 #: From this standard error, a variance near 0 cannot be told from one of 0.25, at

@@ -9,14 +9,14 @@ from typing import Literal
 import numpy as np
 
 from pandas_dif._arrays import MISSING, Floats, Ints, chunks, pick, ratio
-from pandas_dif.inputs.matching import Layout
-from pandas_dif.inputs.responses import Long, count_categories
-from pandas_dif.inputs.rows import Parts, Rows, Weighted
-from pandas_dif.inputs.sample import Sample
-from pandas_dif.methods._beta import cell_of
-from pandas_dif.methods._corrected import Corrected, ability_of
-from pandas_dif.stats import catsib as stats
-from pandas_dif.stats.catsib import MOST_INTERVALS, Grid
+from pandas_dif.inputs.samples.matching import Layout
+from pandas_dif.inputs.samples.responses import Long, count_categories
+from pandas_dif.inputs.samples.rows import Parts, Rows, Weighted
+from pandas_dif.inputs.samples.sample import Sample
+from pandas_dif.methods.beta.beta_test import cell_of
+from pandas_dif.methods.beta.corrected_ability import Corrected, ability_of
+from pandas_dif.stats.beta import catsib as stats
+from pandas_dif.stats.beta.catsib import MOST_INTERVALS, Grid
 
 Scale = Literal["ability", "percentile"]
 

@@ -10,13 +10,13 @@ from numpy.typing import ArrayLike
 
 from pandas_dif._arrays import Bools, Floats, Ints, ratio
 from pandas_dif._errors import DIFError, listing
-from pandas_dif.inputs.codebook import Encoded
-from pandas_dif.inputs.data import Data
-from pandas_dif.inputs.rows import Rows
-from pandas_dif.methods._method import Findings, Method
-from pandas_dif.methods._screening import screen
+from pandas_dif.driver.method import Findings, Method
+from pandas_dif.driver.screening import screen
+from pandas_dif.inputs.reading.codebook import Encoded
+from pandas_dif.inputs.reading.data import Data
+from pandas_dif.inputs.samples.rows import Rows
 from pandas_dif.results import classes
-from pandas_dif.stats.beta import Beta
+from pandas_dif.stats.beta.weighted_difference import Beta
 from pandas_dif.stats.tails import chi2_p
 
 #: The sizes of |β| / range at which classes B and C begin.

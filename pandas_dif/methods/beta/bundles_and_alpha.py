@@ -8,10 +8,10 @@ import numpy as np
 
 from pandas_dif._arrays import Bools, Floats, Ints, pick, tally
 from pandas_dif.counting import Tables
-from pandas_dif.inputs.matching import Layout, total
-from pandas_dif.inputs.rows import Rows
-from pandas_dif.inputs.sample import Sample
-from pandas_dif.methods._beta import cell_of, counts_of
+from pandas_dif.inputs.samples.matching import Layout, total
+from pandas_dif.inputs.samples.rows import Rows
+from pandas_dif.inputs.samples.sample import Sample
+from pandas_dif.methods.beta.beta_test import cell_of, counts_of
 from pandas_dif.stats.strata import moments
 
 

@@ -9,7 +9,10 @@ import numpy as np
 import pandas as pd
 
 from pandas_dif._errors import check_choice, check_number
-from pandas_dif.inputs.options import (
+from pandas_dif.driver.docstrings import documented
+from pandas_dif.driver.method import Findings
+from pandas_dif.driver.run import run
+from pandas_dif.inputs.call.options import (
     Label,
     Labels,
     LevelsByColumn,
@@ -18,15 +21,12 @@ from pandas_dif.inputs.options import (
     Selector,
     Values,
 )
-from pandas_dif.inputs.sample import Sample
-from pandas_dif.methods._beta import with_values
-from pandas_dif.methods._corrected import CorrectedMethod, with_ability_docs
-from pandas_dif.methods._docstrings import documented
-from pandas_dif.methods._driver import run
-from pandas_dif.methods._intervals import Scale, interval_counts
-from pandas_dif.methods._method import Findings
-from pandas_dif.stats import catsib as stats
-from pandas_dif.stats.correction import Reliability, Slope
+from pandas_dif.inputs.samples.sample import Sample
+from pandas_dif.methods.beta.ability_intervals import Scale, interval_counts
+from pandas_dif.methods.beta.beta_test import with_values
+from pandas_dif.methods.beta.corrected_ability import CorrectedMethod, with_ability_docs
+from pandas_dif.stats.beta import catsib as stats
+from pandas_dif.stats.beta.correction import Reliability, Slope
 
 
 @documented

@@ -11,23 +11,23 @@ import numpy as np
 
 from pandas_dif._arrays import Bools, Floats, Ints, ratio
 from pandas_dif._errors import DIFError, check_choice, shown, warn
-from pandas_dif.inputs.codebook import Encoded
-from pandas_dif.inputs.data import Data
-from pandas_dif.inputs.left_out import count_people
-from pandas_dif.inputs.options import Needs, Values
-from pandas_dif.inputs.responses import count_categories
-from pandas_dif.inputs.rows import Parts, Rows
-from pandas_dif.inputs.sample import Sample
-from pandas_dif.methods._beta import (
+from pandas_dif.driver.docstrings import Function
+from pandas_dif.driver.method import Findings
+from pandas_dif.inputs.call.options import Needs, Values
+from pandas_dif.inputs.reading.codebook import Encoded
+from pandas_dif.inputs.reading.data import Data
+from pandas_dif.inputs.reading.left_out import count_people
+from pandas_dif.inputs.samples.responses import count_categories
+from pandas_dif.inputs.samples.rows import Parts, Rows
+from pandas_dif.inputs.samples.sample import Sample
+from pandas_dif.methods.beta.beta_test import (
     BetaMethod,
     beta_findings,
     cell_of,
     counts_of,
 )
-from pandas_dif.methods._docstrings import Function
-from pandas_dif.methods._method import Findings
-from pandas_dif.stats.beta import Beta
-from pandas_dif.stats.correction import Abilities, Correction, Reliability, Slope
+from pandas_dif.stats.beta.correction import Abilities, Correction, Reliability, Slope
+from pandas_dif.stats.beta.weighted_difference import Beta
 
 #: A reliability of 0 for more than this share of a group earns a note.
 MANY_AT_ZERO = 0.1

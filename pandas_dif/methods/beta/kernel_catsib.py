@@ -11,8 +11,10 @@ import pandas as pd
 
 from pandas_dif._arrays import Floats, Ints
 from pandas_dif._errors import check_choice, check_number, warn
-from pandas_dif.inputs.matching import Layout
-from pandas_dif.inputs.options import (
+from pandas_dif.driver.docstrings import documented
+from pandas_dif.driver.method import Findings
+from pandas_dif.driver.run import run
+from pandas_dif.inputs.call.options import (
     Label,
     Labels,
     LevelsByColumn,
@@ -21,18 +23,20 @@ from pandas_dif.inputs.options import (
     Selector,
     Values,
 )
-from pandas_dif.inputs.rows import Rows
-from pandas_dif.inputs.sample import Sample
-from pandas_dif.methods._beta import cell_of, counts_of
-from pandas_dif.methods._corrected import CorrectedMethod, ability_of, with_ability_docs
-from pandas_dif.methods._docstrings import documented
-from pandas_dif.methods._driver import run
-from pandas_dif.methods._method import Findings
-from pandas_dif.stats.beta import average
-from pandas_dif.stats.correction import Reliability
+from pandas_dif.inputs.samples.matching import Layout
+from pandas_dif.inputs.samples.rows import Rows
+from pandas_dif.inputs.samples.sample import Sample
+from pandas_dif.methods.beta.beta_test import cell_of, counts_of
+from pandas_dif.methods.beta.corrected_ability import (
+    CorrectedMethod,
+    ability_of,
+    with_ability_docs,
+)
+from pandas_dif.stats.beta.correction import Reliability
+from pandas_dif.stats.beta.kernel import BANDWIDTHS, KernelDesign, with_bands
+from pandas_dif.stats.beta.smoother import Boundary
+from pandas_dif.stats.beta.weighted_difference import average
 from pandas_dif.stats.curves import Curves
-from pandas_dif.stats.kernel import BANDWIDTHS, KernelDesign, with_bands
-from pandas_dif.stats.smoother import Boundary
 
 #: Curves are given at this many evenly spaced percentiles.
 _POINTS = 50

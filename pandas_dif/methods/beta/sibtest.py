@@ -12,10 +12,11 @@ import pandas as pd
 from pandas_dif._arrays import Floats, Ints
 from pandas_dif._errors import DIFError, check_number, listing, shown
 from pandas_dif.counting import Tables
-from pandas_dif.inputs.codebook import Codebook
-from pandas_dif.inputs.columns import column_names
-from pandas_dif.inputs.data import Data, item_places
-from pandas_dif.inputs.options import (
+from pandas_dif.driver.docstrings import documented
+from pandas_dif.driver.method import Findings, Method
+from pandas_dif.driver.run import run
+from pandas_dif.inputs.call.columns import column_names
+from pandas_dif.inputs.call.options import (
     Label,
     Labels,
     LevelsByColumn,
@@ -25,14 +26,13 @@ from pandas_dif.inputs.options import (
     Selector,
     Values,
 )
-from pandas_dif.inputs.sample import Sample
-from pandas_dif.methods._anchor import AnchorItems, bundle_tables
-from pandas_dif.methods._beta import BetaMethod, beta_findings
-from pandas_dif.methods._docstrings import documented
-from pandas_dif.methods._driver import run
-from pandas_dif.methods._method import Findings, Method
-from pandas_dif.stats import sibtest as stats
-from pandas_dif.stats.beta import Beta
+from pandas_dif.inputs.reading.codebook import Codebook
+from pandas_dif.inputs.reading.data import Data, item_places
+from pandas_dif.inputs.samples.sample import Sample
+from pandas_dif.methods.beta.beta_test import BetaMethod, beta_findings
+from pandas_dif.methods.beta.bundles_and_alpha import AnchorItems, bundle_tables
+from pandas_dif.stats.beta import sibtest as stats
+from pandas_dif.stats.beta.weighted_difference import Beta
 from pandas_dif.stats.strata import moments
 
 #: Corrected means this far outside an item's range, as a share of it, give no β.

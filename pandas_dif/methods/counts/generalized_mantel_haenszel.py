@@ -8,7 +8,11 @@ import pandas as pd
 
 from pandas_dif import _limits
 from pandas_dif._errors import DIFError, check_choice
-from pandas_dif.inputs.options import (
+from pandas_dif.driver.docstrings import documented
+from pandas_dif.driver.method import Findings, Method
+from pandas_dif.driver.run import run
+from pandas_dif.driver.screening import screen
+from pandas_dif.inputs.call.options import (
     Bins,
     Label,
     Labels,
@@ -19,12 +23,8 @@ from pandas_dif.inputs.options import (
     Selector,
     Values,
 )
-from pandas_dif.inputs.sample import Sample
-from pandas_dif.methods._docstrings import documented
-from pandas_dif.methods._driver import run
-from pandas_dif.methods._method import Findings, Method
-from pandas_dif.methods._screening import screen
-from pandas_dif.stats.general_association import general_association
+from pandas_dif.inputs.samples.sample import Sample
+from pandas_dif.stats.counts.general_association import general_association
 from pandas_dif.stats.tails import chi2_p
 
 

@@ -10,7 +10,12 @@ import pandas as pd
 
 from pandas_dif._arrays import Bools, Ints, ratio
 from pandas_dif._errors import check_choice
-from pandas_dif.inputs.options import (
+from pandas_dif.driver.docstrings import documented
+from pandas_dif.driver.method import Findings
+from pandas_dif.driver.run import run
+from pandas_dif.driver.screening import screen
+from pandas_dif.driver.survey import Estimator, SurveyMethod, if_tested, smd_estimator
+from pandas_dif.inputs.call.options import (
     Bins,
     Label,
     Labels,
@@ -21,15 +26,15 @@ from pandas_dif.inputs.options import (
     Selector,
     Values,
 )
-from pandas_dif.inputs.sample import Sample
-from pandas_dif.inputs.survey import Survey
-from pandas_dif.methods._docstrings import documented
-from pandas_dif.methods._driver import run
-from pandas_dif.methods._method import Findings
-from pandas_dif.methods._screening import screen
-from pandas_dif.methods._survey import Estimator, SurveyMethod, if_tested, smd_estimator
+from pandas_dif.inputs.call.survey import Survey
+from pandas_dif.inputs.samples.sample import Sample
 from pandas_dif.results import classes
-from pandas_dif.stats.mantel import Variance, item_sd, liu_agresti, mean_difference
+from pandas_dif.stats.counts.mantel import (
+    Variance,
+    item_sd,
+    liu_agresti,
+    mean_difference,
+)
 from pandas_dif.stats.tails import chi2_p
 
 

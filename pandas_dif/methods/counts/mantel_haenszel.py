@@ -11,8 +11,12 @@ import pandas as pd
 from pandas_dif import _limits
 from pandas_dif._arrays import Bools, Floats, Ints
 from pandas_dif._errors import DIFError, check_choice, listing, shown
-from pandas_dif.inputs.data import Data
-from pandas_dif.inputs.options import (
+from pandas_dif.driver.docstrings import documented
+from pandas_dif.driver.method import Findings
+from pandas_dif.driver.run import run
+from pandas_dif.driver.screening import screen
+from pandas_dif.driver.survey import Estimator, SurveyMethod, if_tested
+from pandas_dif.inputs.call.options import (
     Bins,
     Label,
     Labels,
@@ -23,18 +27,14 @@ from pandas_dif.inputs.options import (
     Selector,
     Values,
 )
-from pandas_dif.inputs.rows import Weigh
-from pandas_dif.inputs.sample import Sample
-from pandas_dif.inputs.survey import Survey
-from pandas_dif.methods._docstrings import documented
-from pandas_dif.methods._driver import run
-from pandas_dif.methods._method import Findings
-from pandas_dif.methods._screening import screen
-from pandas_dif.methods._survey import Estimator, SurveyMethod, if_tested
+from pandas_dif.inputs.call.survey import Survey
+from pandas_dif.inputs.reading.data import Data
+from pandas_dif.inputs.samples.rows import Weigh
+from pandas_dif.inputs.samples.sample import Sample
 from pandas_dif.results import classes
-from pandas_dif.stats import mantel_haenszel as stats
-from pandas_dif.stats.exact import exact_p
-from pandas_dif.stats.influence import log_odds_variance
+from pandas_dif.stats.counts import mantel_haenszel as stats
+from pandas_dif.stats.counts.exact import exact_p
+from pandas_dif.stats.counts.sandwich import log_odds_variance
 from pandas_dif.stats.survey import Sampling, as_normal
 from pandas_dif.stats.tails import chi2_p
 

@@ -8,7 +8,9 @@ import pandas as pd
 
 from pandas_dif._arrays import Floats
 from pandas_dif._errors import DIFError
-from pandas_dif.inputs.options import (
+from pandas_dif.driver.docstrings import documented
+from pandas_dif.driver.run import conclude, only_sample, prepare
+from pandas_dif.inputs.call.options import (
     Bins,
     Label,
     Labels,
@@ -19,9 +21,7 @@ from pandas_dif.inputs.options import (
     Selector,
     Values,
 )
-from pandas_dif.methods._docstrings import documented
-from pandas_dif.methods._driver import conclude, only_sample, prepare
-from pandas_dif.methods.mantel_haenszel import MantelHaenszel
+from pandas_dif.methods.counts.mantel_haenszel import MantelHaenszel
 
 if TYPE_CHECKING:
     from statsmodels.stats.contingency_tables import StratifiedTable

@@ -5,8 +5,9 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from pandas_dif.inputs.data import read
-from pandas_dif.inputs.options import (
+from pandas_dif.driver.docstrings import documented
+from pandas_dif.driver.result_rows import COMPARISON, cell_values, sample_block
+from pandas_dif.inputs.call.options import (
     Bins,
     Label,
     Labels,
@@ -17,9 +18,8 @@ from pandas_dif.inputs.options import (
     Selector,
     Values,
 )
-from pandas_dif.inputs.sample import Sample
-from pandas_dif.methods._blocks import COMPARISON, cell_values, sample_block
-from pandas_dif.methods._docstrings import documented
+from pandas_dif.inputs.reading.data import read
+from pandas_dif.inputs.samples.sample import Sample
 from pandas_dif.results.frame import Block, tidy
 
 _COLUMNS = ("stratum", "score", "score_low", "score_high", "level", "role", "response")

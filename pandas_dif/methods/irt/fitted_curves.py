@@ -7,7 +7,7 @@ import numpy as np
 from pandas_dif._arrays import Floats, Ints, ratio, tally
 from pandas_dif.irt.design import REACH
 from pandas_dif.irt.item_curves import ItemCurves, normal_weights
-from pandas_dif.methods._irt import Fitting
+from pandas_dif.methods.irt.fitting import Fitting
 from pandas_dif.stats.curves import Curves
 from pandas_dif.stats.tails import normal_quantile
 

@@ -13,13 +13,13 @@ from scipy import special
 from pandas_dif._arrays import Bools, Floats, Ints
 from pandas_dif._errors import DIFError, check_choice, check_number, listing, shown
 from pandas_dif._progress import Progress
-from pandas_dif.inputs.data import Data, item_places
-from pandas_dif.inputs.sample import Sample
+from pandas_dif.driver.response_patterns import patterns_of
+from pandas_dif.inputs.reading.data import Data, item_places
+from pandas_dif.inputs.samples.sample import Sample
 from pandas_dif.irt.calibration import Calibration, ItemEstimate, Settings
 from pandas_dif.irt.design import REACH
 from pandas_dif.irt.fit import Fit
 from pandas_dif.irt.model import STEEPEST, VARIANCES
-from pandas_dif.methods._patterns import patterns_of
 
 ItemModel = Literal["graded", "rasch"]
 

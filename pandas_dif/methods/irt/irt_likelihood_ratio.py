@@ -13,8 +13,11 @@ from pandas_dif import _limits
 from pandas_dif._arrays import Bools, Ints, ratio
 from pandas_dif._errors import check_number
 from pandas_dif._progress import Progress, tracking
-from pandas_dif.inputs.data import Data
-from pandas_dif.inputs.options import (
+from pandas_dif.driver.docstrings import documented
+from pandas_dif.driver.method import Findings, Method
+from pandas_dif.driver.run import run
+from pandas_dif.driver.screening import screen
+from pandas_dif.inputs.call.options import (
     Label,
     Labels,
     LevelsByColumn,
@@ -25,16 +28,13 @@ from pandas_dif.inputs.options import (
     Selector,
     Values,
 )
-from pandas_dif.inputs.sample import Sample
+from pandas_dif.inputs.reading.data import Data
+from pandas_dif.inputs.samples.sample import Sample
 from pandas_dif.irt.calibration import Settings
 from pandas_dif.irt.likelihood_ratio import ItemTest, compare
-from pandas_dif.methods._docstrings import documented
-from pandas_dif.methods._driver import run
-from pandas_dif.methods._irt import Fitting, ItemModel, check_items, settings_of
-from pandas_dif.methods._irt_curves import fitted_curves
-from pandas_dif.methods._irt_rows import numbers, own_columns, verdict
-from pandas_dif.methods._method import Findings, Method
-from pandas_dif.methods._screening import screen
+from pandas_dif.methods.irt.fitted_curves import fitted_curves
+from pandas_dif.methods.irt.fitting import Fitting, ItemModel, check_items, settings_of
+from pandas_dif.methods.irt.item_rows import numbers, own_columns, verdict
 from pandas_dif.results import classes
 from pandas_dif.stats.curves import Curves
 

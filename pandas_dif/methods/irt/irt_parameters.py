@@ -11,7 +11,10 @@ import pandas as pd
 from pandas_dif._arrays import Floats
 from pandas_dif._errors import DIFError
 from pandas_dif._progress import tracking
-from pandas_dif.inputs.options import (
+from pandas_dif.driver.docstrings import documented
+from pandas_dif.driver.response_patterns import read_test
+from pandas_dif.driver.result_rows import COMPARISON, sample_block
+from pandas_dif.inputs.call.options import (
     Label,
     Labels,
     LevelsByColumn,
@@ -23,9 +26,7 @@ from pandas_dif.inputs.options import (
 from pandas_dif.irt.calibration import item_estimate
 from pandas_dif.irt.covariance import whole
 from pandas_dif.irt.model import mean_and_variance
-from pandas_dif.methods._blocks import COMPARISON, sample_block
-from pandas_dif.methods._docstrings import documented
-from pandas_dif.methods._irt import (
+from pandas_dif.methods.irt.fitting import (
     NOT_CONVERGED,
     ROLES,
     UNDETERMINED,
@@ -35,7 +36,6 @@ from pandas_dif.methods._irt import (
     settings_of,
     spread_note,
 )
-from pandas_dif.methods._patterns import read_test
 from pandas_dif.results.frame import Block, Pick, tidy
 
 

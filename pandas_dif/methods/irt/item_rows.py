@@ -10,7 +10,7 @@ from pandas_dif._arrays import Ints
 from pandas_dif.irt.item_curves import FOCAL_WEIGHTS
 from pandas_dif.irt.likelihood_ratio import ItemTest
 from pandas_dif.irt.model import mean_and_variance
-from pandas_dif.methods._irt import (
+from pandas_dif.methods.irt.fitting import (
     NOT_CONVERGED,
     ROLES,
     UNDETERMINED,

@@ -5,13 +5,20 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from pandas_dif.inputs.options import Label, Labels, Missing, Options, Selector, Values
-from pandas_dif.methods._blocks import sample_block
-from pandas_dif.methods._docstrings import documented
-from pandas_dif.methods._method import Notes
-from pandas_dif.methods._patterns import Level, level_columns, levels, read_test
+from pandas_dif.driver.docstrings import documented
+from pandas_dif.driver.method import Notes
+from pandas_dif.driver.response_patterns import Level, level_columns, levels, read_test
+from pandas_dif.driver.result_rows import sample_block
+from pandas_dif.inputs.call.options import (
+    Label,
+    Labels,
+    Missing,
+    Options,
+    Selector,
+    Values,
+)
 from pandas_dif.results.frame import Block, tidy
-from pandas_dif.stats.classical import (
+from pandas_dif.stats.items.classical import (
     Reliability,
     covariances,
     mean_and_sd,

@@ -7,12 +7,19 @@ import pandas as pd
 
 from pandas_dif._arrays import Bools, Floats
 from pandas_dif._errors import DIFError, listing
-from pandas_dif.inputs.options import Label, Labels, Missing, Options, Selector, Values
-from pandas_dif.methods._blocks import sample_block
-from pandas_dif.methods._docstrings import documented
-from pandas_dif.methods._patterns import Level, level_columns, levels, read_test
+from pandas_dif.driver.docstrings import documented
+from pandas_dif.driver.response_patterns import Level, level_columns, levels, read_test
+from pandas_dif.driver.result_rows import sample_block
+from pandas_dif.inputs.call.options import (
+    Label,
+    Labels,
+    Missing,
+    Options,
+    Selector,
+    Values,
+)
 from pandas_dif.results.frame import Block, tidy
-from pandas_dif.stats.polychoric import pair_tables, polychorics
+from pandas_dif.stats.items.polychoric import pair_tables, polychorics
 
 _COLUMNS = ("n", "root", "eigenvalue", "variance_share", "note")
 #: Items times the categories of the widest: the side of the matrix of all pair tables.

@@ -8,12 +8,12 @@ from typing import Any
 import pandas as pd
 
 from pandas_dif._errors import DIFError
-from pandas_dif.inputs.columns import column_names
-from pandas_dif.inputs.misread import check_not_shifted
-from pandas_dif.inputs.options import Label, Selector
-from pandas_dif.inputs.rules import as_mapping
-from pandas_dif.inputs.scoring import score_long, score_wide
-from pandas_dif.methods._docstrings import documented
+from pandas_dif.driver.docstrings import documented
+from pandas_dif.inputs.answers.item_keys import as_mapping
+from pandas_dif.inputs.answers.scoring import score_long, score_wide
+from pandas_dif.inputs.call.columns import column_names
+from pandas_dif.inputs.call.options import Label, Selector
+from pandas_dif.inputs.values.file_hints import check_not_shifted
 
 
 @documented

@@ -11,13 +11,13 @@ import pandas as pd
 
 from pandas_dif import _limits
 from pandas_dif._arrays import Floats, Ints, pick
-from pandas_dif.inputs.responses import Wide
-from pandas_dif.inputs.rows import Weigh
-from pandas_dif.inputs.sample import Sample
-from pandas_dif.inputs.terms import ModelTerms, Terms, has_terms, model_terms
-from pandas_dif.stats.logistic import Logistic, logistic
-from pandas_dif.stats.logit_data import Observed, from_rows, from_tables
-from pandas_dif.stats.logit_shared import shared
+from pandas_dif.inputs.samples.responses import Wide
+from pandas_dif.inputs.samples.rows import Weigh
+from pandas_dif.inputs.samples.sample import Sample
+from pandas_dif.inputs.samples.terms import ModelTerms, Terms, has_terms, model_terms
+from pandas_dif.stats.regression.batches import Observed, from_rows, from_tables
+from pandas_dif.stats.regression.nested_models import Logistic, logistic
+from pandas_dif.stats.regression.shared_design import shared
 
 _NO_TERMS = ModelTerms({}, Terms(()), Terms(()))
 

@@ -10,15 +10,15 @@ import pandas as pd
 
 from pandas_dif._arrays import Floats, Ints
 from pandas_dif._errors import DIFError
-from pandas_dif.inputs.columns import Names
-from pandas_dif.inputs.formula import mentioned
-from pandas_dif.inputs.options import Label
-from pandas_dif.inputs.sample import Sample
-from pandas_dif.inputs.terms import ModelTerms
-from pandas_dif.methods._logistic_sources import source
+from pandas_dif.inputs.call.columns import Names
+from pandas_dif.inputs.call.formula import mentioned
+from pandas_dif.inputs.call.options import Label
+from pandas_dif.inputs.samples.sample import Sample
+from pandas_dif.inputs.samples.terms import ModelTerms
+from pandas_dif.methods.regression.fit_inputs import source
 from pandas_dif.stats.curves import Curves
-from pandas_dif.stats.logit_curves import Fitted, fitted
-from pandas_dif.stats.logit_data import from_rows
+from pandas_dif.stats.regression.batches import from_rows
+from pandas_dif.stats.regression.curves import Fitted, fitted
 from pandas_dif.stats.tails import normal_quantile
 
 #: The most points on one curve.

@@ -11,8 +11,12 @@ import pandas as pd
 
 from pandas_dif._arrays import Bools, Floats, Ints
 from pandas_dif._errors import DIFError, check_choice
-from pandas_dif.inputs.data import Data
-from pandas_dif.inputs.options import (
+from pandas_dif.driver.docstrings import documented
+from pandas_dif.driver.method import Findings
+from pandas_dif.driver.run import run
+from pandas_dif.driver.screening import Screening, screen
+from pandas_dif.driver.survey import Estimator, SurveyMethod, if_tested, wald_columns
+from pandas_dif.inputs.call.options import (
     Bins,
     Label,
     Labels,
@@ -24,20 +28,16 @@ from pandas_dif.inputs.options import (
     Selector,
     Values,
 )
-from pandas_dif.inputs.rows import Weigh
-from pandas_dif.inputs.sample import Sample
-from pandas_dif.inputs.survey import Survey
-from pandas_dif.inputs.terms import check_terms, has_terms
-from pandas_dif.methods._docstrings import documented
-from pandas_dif.methods._driver import run
-from pandas_dif.methods._logistic_curves import logistic_curves
-from pandas_dif.methods._logistic_sources import source
-from pandas_dif.methods._method import Findings
-from pandas_dif.methods._screening import Screening, screen
-from pandas_dif.methods._survey import Estimator, SurveyMethod, if_tested, wald_columns
+from pandas_dif.inputs.call.survey import Survey
+from pandas_dif.inputs.reading.data import Data
+from pandas_dif.inputs.samples.rows import Weigh
+from pandas_dif.inputs.samples.sample import Sample
+from pandas_dif.inputs.samples.terms import check_terms, has_terms
+from pandas_dif.methods.regression.fit_inputs import source
+from pandas_dif.methods.regression.fitted_curves import logistic_curves
 from pandas_dif.results import classes
-from pandas_dif.stats import logistic as stats
 from pandas_dif.stats.curves import Curves
+from pandas_dif.stats.regression import nested_models as stats
 from pandas_dif.stats.survey import Sampling
 from pandas_dif.stats.tails import chi2_p
 

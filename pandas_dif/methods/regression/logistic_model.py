@@ -9,7 +9,9 @@ import numpy as np
 import pandas as pd
 
 from pandas_dif._errors import DIFError, check_choice, shown, warn
-from pandas_dif.inputs.options import (
+from pandas_dif.driver.docstrings import documented
+from pandas_dif.driver.run import conclude, only_sample, prepare
+from pandas_dif.inputs.call.options import (
     Bins,
     Label,
     Labels,
@@ -20,11 +22,12 @@ from pandas_dif.inputs.options import (
     Selector,
     Values,
 )
-from pandas_dif.methods._docstrings import documented
-from pandas_dif.methods._driver import conclude, only_sample, prepare
-from pandas_dif.methods._logistic_sources import source
-from pandas_dif.methods._logistic_statsmodels import nested_models, statsmodels_fit
-from pandas_dif.methods.logistic import Logistic
+from pandas_dif.methods.regression.fit_inputs import source
+from pandas_dif.methods.regression.logistic import Logistic
+from pandas_dif.methods.regression.statsmodels_fits import (
+    nested_models,
+    statsmodels_fit,
+)
 
 Model = Literal["score", "uniform", "nonuniform"]
 

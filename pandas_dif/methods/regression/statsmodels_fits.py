@@ -12,11 +12,11 @@ import pandas as pd
 from pandas_dif import _limits
 from pandas_dif._arrays import Bools, Floats
 from pandas_dif._errors import DIFError
-from pandas_dif.inputs.sample import Sample
-from pandas_dif.inputs.terms import ModelTerms
-from pandas_dif.methods._logistic_sources import FromRows, FromTables
-from pandas_dif.stats.logit_data import Observed
-from pandas_dif.stats.logit_design import Design, Standardised, orthonormal
+from pandas_dif.inputs.samples.sample import Sample
+from pandas_dif.inputs.samples.terms import ModelTerms
+from pandas_dif.methods.regression.fit_inputs import FromRows, FromTables
+from pandas_dif.stats.regression.batches import Observed
+from pandas_dif.stats.regression.design import Design, Standardised, orthonormal
 
 
 def nested_models(

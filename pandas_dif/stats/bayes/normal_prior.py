@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from pandas_dif._arrays import Floats, ratio
-from pandas_dif.stats.mantel_haenszel import DELTA, ETS_B, ETS_C
+from pandas_dif.stats.counts.mantel_haenszel import DELTA, ETS_B, ETS_C
 from pandas_dif.stats.tails import normal_quantile
 
 #: A prior is not estimated from fewer items than this.

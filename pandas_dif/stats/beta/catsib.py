@@ -8,7 +8,7 @@ from functools import lru_cache
 import numpy as np
 
 from pandas_dif._arrays import Bools, Floats, Ints, ratio
-from pandas_dif.stats.beta import Beta, pooled_beta
+from pandas_dif.stats.beta.weighted_difference import Beta, pooled_beta
 from pandas_dif.stats.binning import equal_count_ranks
 from pandas_dif.stats.strata import moments
 

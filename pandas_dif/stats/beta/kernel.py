@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from pandas_dif._arrays import Bools, Floats, Ints, ratio
-from pandas_dif.stats.catsib import FEWEST_PEOPLE
+from pandas_dif.stats.beta.catsib import FEWEST_PEOPLE
+from pandas_dif.stats.beta.smoother import Boundary, Smoother
 from pandas_dif.stats.curves import Curves
-from pandas_dif.stats.smoother import Boundary, Smoother
 from pandas_dif.stats.tails import normal_quantile
 
 #: The default C in the half-width h = C × n^(−1/5).

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pandas_dif._arrays import Bools, Floats, Ints, ratio
-from pandas_dif.stats.beta import Beta, pooled_beta
+from pandas_dif.stats.beta.weighted_difference import Beta, pooled_beta
 from pandas_dif.stats.strata import Moments
 
 

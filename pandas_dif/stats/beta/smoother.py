@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from pandas_dif._arrays import Floats, ratio
-from pandas_dif.stats.windows import Windows
+from pandas_dif.stats.beta.windows import Windows
 
 Boundary = Literal["local_linear", "rice", "none"]
 

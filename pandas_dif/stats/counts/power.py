@@ -8,8 +8,8 @@ import numpy as np
 from scipy import special
 
 from pandas_dif._arrays import Floats, ratio
-from pandas_dif.stats.empirical_bayes import class_c_size
-from pandas_dif.stats.mantel_haenszel import DELTA, ETS_B
+from pandas_dif.stats.bayes.normal_prior import class_c_size
+from pandas_dif.stats.counts.mantel_haenszel import DELTA, ETS_B
 from pandas_dif.stats.tails import normal_quantile
 
 

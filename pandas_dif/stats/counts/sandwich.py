@@ -10,7 +10,7 @@ from __future__ import annotations
 import numpy as np
 
 from pandas_dif._arrays import Floats, ratio
-from pandas_dif.stats.mantel import mean_difference
+from pandas_dif.stats.counts.mantel import mean_difference
 from pandas_dif.stats.strata import moments, shared
 
 

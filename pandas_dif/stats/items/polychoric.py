@@ -9,7 +9,7 @@ import numpy as np
 from scipy import special
 
 from pandas_dif._arrays import Bools, Floats, chunks, ratio
-from pandas_dif.stats.classical import Grid
+from pandas_dif.stats.items.classical import Grid
 
 #: No correlation is larger than this.
 _LARGEST = 0.9999

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from pandas_dif._arrays import Floats, Ints
-from pandas_dif.stats.logit_data import Batch
-from pandas_dif.stats.logit_design import Design, Standardised
+from pandas_dif.stats.regression.batches import Batch
+from pandas_dif.stats.regression.design import Design, Standardised
 
 
 @dataclass(frozen=True)

@@ -8,10 +8,10 @@ import numpy as np
 from scipy import special
 
 from pandas_dif._arrays import Bools, Floats, Ints, ratio
-from pandas_dif.stats.logit_data import Batch
-from pandas_dif.stats.logit_design import Basis, orthonormal, residual
-from pandas_dif.stats.logit_fit import Information, maximise, slopes
-from pandas_dif.stats.logit_problem import pose
+from pandas_dif.stats.regression.batches import Batch
+from pandas_dif.stats.regression.cumulative_rows import pose
+from pandas_dif.stats.regression.design import Basis, orthonormal, residual
+from pandas_dif.stats.regression.newton import Information, maximise, slopes
 
 
 @dataclass(frozen=True)

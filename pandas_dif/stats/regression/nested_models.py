@@ -8,10 +8,10 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from pandas_dif._arrays import Bools, Floats, Ints, ratio
-from pandas_dif.stats.logit_data import Batch, apart
-from pandas_dif.stats.logit_design import Basis, orthonormal
-from pandas_dif.stats.logit_fit import Fit, Information, maximise, slopes
-from pandas_dif.stats.logit_problem import by_observation, pose
+from pandas_dif.stats.regression.batches import Batch, apart
+from pandas_dif.stats.regression.cumulative_rows import by_observation, pose
+from pandas_dif.stats.regression.design import Basis, orthonormal
+from pandas_dif.stats.regression.newton import Fit, Information, maximise, slopes
 
 #: The order of the tests along the last axis of a result.
 TESTS = ("uniform", "nonuniform", "both")

@@ -21,7 +21,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pandas_dif._arrays import Bools, Floats
-from pandas_dif.stats.logit_design import Basis, Design, orthonormal, residual
+from pandas_dif.stats.regression.design import Basis, Design, orthonormal, residual
 
 #: Separation is looked for after each round of steps.
 _ROUNDS, _STEPS = 15, 10

@@ -12,9 +12,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pandas_dif._arrays import MISSING, Bools, Codes, Floats, Ints, chunks, pick
-from pandas_dif.stats.logistic import Logistic, crowded
-from pandas_dif.stats.logit_data import apart
-from pandas_dif.stats.logit_design import Design, Standardised, orthonormal
+from pandas_dif.stats.regression.batches import apart
+from pandas_dif.stats.regression.design import Design, Standardised, orthonormal
+from pandas_dif.stats.regression.nested_models import Logistic, crowded
 
 _STEPS = 12
 #: The most that the last step may move a predictor, and the least curvature.

@@ -28,7 +28,7 @@ def refused(message, function, **arguments):
 
 
 def test_the_manual_states_every_limit():
-    page = Path(__file__).parents[1] / "docs" / "reference" / "input.rst"
+    page = Path(__file__).parents[3] / "docs" / "reference" / "input.rst"
     table = page.read_text(encoding="utf-8").split("\nLimits\n")[1]
     stated = re.findall(r"^     - ([\d,]+)$", table, re.MULTILINE)
     limits = [value for name, value in vars(_limits).items() if name.isupper()]

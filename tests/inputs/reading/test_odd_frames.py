@@ -13,7 +13,7 @@ import pytest
 
 import pandas_dif
 from pandas_dif import DIFError, DIFWarning
-from tests.odd_frames import odd_call
+from tests.inputs.reading.odd_frames import odd_call
 from tests.support import (
     assert_same,
     check_columns,

@@ -9,8 +9,8 @@ from numpy.testing import assert_allclose
 
 import pandas_dif
 from pandas_dif import DIFError, DIFWarning
-from pandas_dif.methods import _intervals
-from tests import literal_beta as literal
+from pandas_dif.methods.beta import ability_intervals as _intervals
+from tests.methods.beta import literal
 from tests.support import (
     LONG,
     assert_same,

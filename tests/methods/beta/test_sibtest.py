@@ -10,7 +10,7 @@ from scipy import stats
 
 import pandas_dif
 from pandas_dif import DIFError
-from tests import literal_beta as literal
+from tests.methods.beta import literal
 from tests.support import (
     LONG,
     assert_same,

@@ -11,8 +11,8 @@ from scipy import optimize
 import pandas_dif
 from pandas_dif import DIFError
 from pandas_dif.irt import fit
-from tests import literal_irt
-from tests.literal_irt import Literal
+from tests.irt import literal as literal_irt
+from tests.irt.literal import Literal
 from tests.support import (
     LONG,
     assert_same,

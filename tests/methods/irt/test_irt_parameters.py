@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 
 from pandas_dif import DIFError
 from pandas_dif.irt import fit
-from tests import literal_irt
+from tests.irt import literal as literal_irt
 from tests.support import (
     LONG,
     assert_same,

@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 from scipy import integrate, optimize, special, stats
 
 from pandas_dif import DIFError
-from pandas_dif.stats.polychoric import bivariate_normal, polychorics
+from pandas_dif.stats.items.polychoric import bivariate_normal, polychorics
 from tests.support import (
     LONG,
     assert_same,

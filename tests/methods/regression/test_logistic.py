@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose
 from scipy import special, stats
 
 from pandas_dif import DIFError, DIFWarning
-from pandas_dif.stats import logit_fit
+from pandas_dif.stats.regression import newton as logit_fit
 from tests.support import (
     LONG,
     assert_same,

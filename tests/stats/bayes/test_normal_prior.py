@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy import stats
 
-from pandas_dif.stats import empirical_bayes as eb
+from pandas_dif.stats.bayes import normal_prior as eb
 
 
 def normal(mean, variance):

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from pandas_dif.stats.catsib import interval_of, search_grid
+from pandas_dif.stats.beta.catsib import interval_of, search_grid
 
 
 @pytest.mark.parametrize("min_bins", [1, 10, 80])

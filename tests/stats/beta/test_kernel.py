@@ -6,10 +6,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
-from pandas_dif.stats.kernel import BANDWIDTHS, KernelDesign
-from pandas_dif.stats.smoother import Smoother
-from pandas_dif.stats.windows import Windows
-from tests import literal_beta as literal
+from pandas_dif.stats.beta.kernel import BANDWIDTHS, KernelDesign
+from pandas_dif.stats.beta.smoother import Smoother
+from pandas_dif.stats.beta.windows import Windows
+from tests.methods.beta import literal
 
 
 def people(seed, n, decimals=12, gap=1.0):

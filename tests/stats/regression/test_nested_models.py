@@ -7,11 +7,11 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 from pandas_dif._arrays import MISSING
-from pandas_dif.stats import logit_fit
-from pandas_dif.stats.logistic import logistic
-from pandas_dif.stats.logit_data import Observed, from_rows, from_tables
-from pandas_dif.stats.logit_shared import shared
-from tests.logit_reference import (
+from pandas_dif.stats.regression import newton as logit_fit
+from pandas_dif.stats.regression.batches import Observed, from_rows, from_tables
+from pandas_dif.stats.regression.nested_models import logistic
+from pandas_dif.stats.regression.shared_design import shared
+from tests.stats.regression.literal import (
     best_likelihood,
     designs,
     separated_sides,

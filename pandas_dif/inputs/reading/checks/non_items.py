@@ -16,8 +16,12 @@ import numpy as np
 
 from pandas_dif._arrays import Floats
 from pandas_dif._errors import DIFError, listing, shown, warn
-from pandas_dif.inputs.options import Label
-from pandas_dif.inputs.plausible import FEW_LEVELS, check_not_id, likely_missing_codes
+from pandas_dif.inputs.call.options import Label
+from pandas_dif.inputs.reading.checks.odd_values import (
+    FEW_LEVELS,
+    check_not_id,
+    likely_missing_codes,
+)
 
 #: Gives an item's correlation with the sum of some items, all by their places.
 Correlation = Callable[[int, Sequence[int]], float]

@@ -11,9 +11,9 @@ import numpy as np
 from pandas_dif import _limits
 from pandas_dif._arrays import Codes, Floats
 from pandas_dif._errors import DIFError, listing, shown, warn
-from pandas_dif.inputs.columns import Column
-from pandas_dif.inputs.options import Label
-from pandas_dif.inputs.text import folded, id_key
+from pandas_dif.inputs.call.columns import Column
+from pandas_dif.inputs.call.options import Label
+from pandas_dif.inputs.values.text import folded, id_key
 
 #: 6 to 9, 66 to 99, 666 and so on; 96 to 98, 996 to 998 and so on.
 _CODE = re.compile(r"([6-9])\1*|9+[6-8]")

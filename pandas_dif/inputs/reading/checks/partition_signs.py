@@ -12,11 +12,15 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from pandas_dif._errors import DIFError, listing, shown, warn
-from pandas_dif.inputs.categories import Ladder, check_ladders, read_ladder
-from pandas_dif.inputs.numbers import factorize, parse_cell, spellings
-from pandas_dif.inputs.options import Label
-from pandas_dif.inputs.plausible import is_missing_code
-from pandas_dif.inputs.roles import Roles
+from pandas_dif.inputs.call.options import Label
+from pandas_dif.inputs.call.roles import Roles
+from pandas_dif.inputs.reading.checks.odd_values import is_missing_code
+from pandas_dif.inputs.values.numbers import factorize, parse_cell, spellings
+from pandas_dif.inputs.values.ordered_categories import (
+    Ladder,
+    check_ladders,
+    read_ladder,
+)
 
 #: A smaller code in a matching score cannot be told from a rare score.
 _SMALLEST_CODE = 9

@@ -9,13 +9,14 @@ import numpy as np
 
 from pandas_dif._arrays import Bools, Floats
 from pandas_dif._errors import DIFError, listing, shown, warn
-from pandas_dif.inputs import plausible, swept
-from pandas_dif.inputs.codebook import Codebook, Encoded
-from pandas_dif.inputs.columns import as_list
-from pandas_dif.inputs.labels import level_key
-from pandas_dif.inputs.options import Options
-from pandas_dif.inputs.rows import Parts
-from pandas_dif.inputs.split import Cells, groups_held
+from pandas_dif.inputs.call.columns import as_list
+from pandas_dif.inputs.call.options import Options
+from pandas_dif.inputs.reading.by_cells import Cells, groups_held
+from pandas_dif.inputs.reading.checks import non_items as swept
+from pandas_dif.inputs.reading.checks import odd_values as plausible
+from pandas_dif.inputs.reading.codebook import Codebook, Encoded
+from pandas_dif.inputs.reading.levels import level_key
+from pandas_dif.inputs.samples.rows import Parts
 
 #: A total shows in this many rows of a partition as well as in all.
 _SAMPLE = 2000

@@ -1,0 +1,1 @@
+"""What every method gets: ``by``, groups, anchors, surveys, doubts, the decision."""

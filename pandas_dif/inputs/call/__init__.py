@@ -1,0 +1,1 @@
+"""The arguments: options, columns, formula, roles and the survey design."""

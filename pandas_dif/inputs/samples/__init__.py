@@ -1,0 +1,1 @@
+"""Codes to one comparison: rows, responses, strata, matching and model terms."""

@@ -1,0 +1,1 @@
+"""One column's text, numbers, categories and labels."""

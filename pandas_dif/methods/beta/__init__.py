@@ -1,0 +1,1 @@
+"""The calls for the regression-corrected β."""

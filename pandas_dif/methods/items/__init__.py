@@ -1,0 +1,1 @@
+"""The calls for single items, without DIF."""

@@ -1,0 +1,1 @@
+"""The calls that run a method or read its result."""

@@ -1,0 +1,1 @@
+"""The statistics for the regression-corrected β."""

@@ -1,0 +1,1 @@
+"""The statistics for regression models."""
