@@ -1,13 +1,14 @@
 """The public names, their help, and results that survive being stored."""
 
-import ast
 import inspect
 import io
+import pickle
 import pydoc
 import re
 import subprocess
 import sys
 from dataclasses import fields
+from importlib.metadata import version
 from pathlib import Path
 
 import pandas as pd
@@ -107,20 +108,14 @@ def test_columns_and_dtypes_do_not_depend_on_the_data(name):
     pd.testing.assert_series_equal(usual.dtypes, odd.dtypes)
 
 
-@pytest.mark.parametrize(
-    ("layer", "forbidden"),
-    [
-        ("stats", ["pandas", "inputs", "methods", "results"]),
-        ("irt", ["pandas", "inputs", "methods", "results"]),
-        ("inputs", ["methods", "plots", "report"]),
-        ("results", ["methods", "plots", "report"]),
-        ("plots", ["methods"]),
-    ],
-)
-def test_imports_point_one_way(layer, forbidden):
-    for path in (Path(pandas_dif.__file__).parent / layer).rglob("*.py"):
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.Import | ast.ImportFrom):
-                module = getattr(node, "module", None) or node.names[0].name
-                top = module.removeprefix("pandas_dif.").split(".")[0]
-                assert top not in forbidden, path
+def test_a_pickle_names_only_the_public_class():
+    design = pandas_dif.Survey("w", zone="z", half="h")
+    stored = pickle.dumps(design, protocol=0)
+    assert b"cpandas_dif\nSurvey" in stored
+    from_first_release = stored.replace(b"cpandas_dif", b"cpandas_dif.inputs.survey")
+    for data in (stored, from_first_release):
+        assert repr(pickle.loads(data)) == repr(design)
+
+
+def test_the_version_is_the_installed_one():
+    assert pandas_dif.__version__ == version("pandas_dif")

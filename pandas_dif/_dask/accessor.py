@@ -16,7 +16,7 @@ from pandas_dif.accessor import DIFAccessor
 from pandas_dif.inputs.call.columns import column_names
 from pandas_dif.inputs.call.options import Needs, Options
 from pandas_dif.inputs.call.roles import Roles, assign
-from pandas_dif.inputs.reading.data import partitioned
+from pandas_dif.inputs.reading.frame import partitioned
 from pandas_dif.inputs.samples.rows import Parts
 
 _COVERED = (

@@ -14,8 +14,8 @@ from dask.delayed import Delayed, delayed
 from pandas_dif._dask.parts import kept_on_workers
 from pandas_dif._errors import shown
 from pandas_dif.inputs.call.options import Label
+from pandas_dif.inputs.values.labels import label_key
 from pandas_dif.inputs.values.numbers import factorize
-from pandas_dif.inputs.values.text import id_key
 
 _KEY = "pandas_dif person key"
 
@@ -68,6 +68,6 @@ def _with_key(part: pd.DataFrame, person: Any) -> pd.DataFrame:
         keys = pd.util.hash_array(ids.to_numpy(float, na_value=np.nan) + 0.0)
     else:
         codes, cells = factorize(ids, "person column")
-        names = np.array([*(shown(id_key(cell)) for cell in cells), ""], object)
+        names = np.array([*(shown(label_key(cell)) for cell in cells), ""], object)
         keys = pd.util.hash_array(names)[codes]
     return part.assign(**{_KEY: keys})

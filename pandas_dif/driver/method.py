@@ -18,6 +18,9 @@ from pandas_dif.inputs.samples.sample import Sample
 from pandas_dif.results.classes import UNCLASSED
 from pandas_dif.stats.curves import Curves
 
+#: Every method by its name. Defining its class enters it.
+METHODS: dict[str, type[Method]] = {}
+
 
 class Notes:
     """The sentences in each row's ``note``."""
@@ -67,6 +70,10 @@ class Method(ABC):
     classed: ClassVar[bool] = True
     #: The fewest items that purification may leave in the anchor.
     least_anchor: ClassVar[Literal[2, 3]] = 2
+
+    def __init_subclass__(cls) -> None:
+        if "name" in vars(cls) and cls.__module__.startswith("pandas_dif.methods"):
+            METHODS[cls.name] = cls
 
     @property
     def columns(self) -> tuple[str, ...]:

@@ -10,7 +10,8 @@ import numpy as np
 
 from pandas_dif._arrays import Bools, Floats, Ints
 from pandas_dif.inputs.call.options import Label, Needs, Options
-from pandas_dif.inputs.reading.data import Data, read
+from pandas_dif.inputs.reading.data import Data
+from pandas_dif.inputs.reading.frame import read
 from pandas_dif.inputs.samples.responses import Wide
 from pandas_dif.inputs.samples.sample import Sample
 from pandas_dif.irt.patterns import Patterns, from_long, from_wide

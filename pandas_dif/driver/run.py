@@ -16,11 +16,12 @@ from pandas_dif.driver.method import Method
 from pandas_dif.driver.purification import Purified, purify
 from pandas_dif.driver.result_rows import sample_block
 from pandas_dif.inputs.call.options import Options
-from pandas_dif.inputs.reading.data import Data, read
+from pandas_dif.inputs.reading.data import Data
+from pandas_dif.inputs.reading.frame import read
 from pandas_dif.inputs.samples.sample import Sample
 from pandas_dif.results.classes import favored, signed
 from pandas_dif.results.frame import Block, Pick, tidy
-from pandas_dif.results.glossary.shared import LEADING, PURIFIED
+from pandas_dif.results.glossary.shared import LEADING, PURIFIED, TRAILING
 from pandas_dif.stats.tails import normal_quantile
 
 
@@ -74,7 +75,7 @@ def conclusions(
 
 def result_columns(methods: Iterable[Method], options: Options) -> list[str]:
     own = dict.fromkeys(column for method in methods for column in method.columns)
-    return [*LEADING, *own, *(PURIFIED if options.purify else ()), "note"]
+    return [*LEADING, *own, *(PURIFIED if options.purify else ()), *TRAILING]
 
 
 def result_block(method: Method, outcome: Purified) -> Block:

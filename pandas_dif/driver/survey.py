@@ -15,15 +15,11 @@ from pandas_dif._errors import DIFError, shown
 from pandas_dif.driver.method import Findings, Method
 from pandas_dif.driver.screening import Screening, screen
 from pandas_dif.inputs.call.options import Needs
-from pandas_dif.inputs.call.survey import (
-    Survey,
-    check_survey,
-    design_weights,
-    survey_needs,
-)
+from pandas_dif.inputs.call.survey import Survey, survey_needs
 from pandas_dif.inputs.reading.data import Data
 from pandas_dif.inputs.samples.rows import Weigh
 from pandas_dif.inputs.samples.sample import Sample
+from pandas_dif.inputs.samples.survey_weights import check_survey, design_weights
 from pandas_dif.stats.counts.mantel import mean_difference
 from pandas_dif.stats.counts.sandwich import smd_variance
 from pandas_dif.stats.strata import shared

@@ -12,7 +12,7 @@ from pandas_dif._arrays import Bools, Floats, Ints
 from pandas_dif.irt import categories, start
 from pandas_dif.irt.design import Design, Layout
 from pandas_dif.irt.fit import Fit, Point, maximize
-from pandas_dif.irt.model import FIXED, STEEPEST, Model, Sample, is_steep
+from pandas_dif.irt.model import FIXED, STEEPEST, Model, Setup, is_steep
 from pandas_dif.irt.patterns import Patterns, collapse
 
 
@@ -49,7 +49,7 @@ class Calibration:
         reference, focal = self._groups
         layout = Layout.of(reference.counts + focal.counts, settings.points)
         designs = Design.of(reference, layout), Design.of(focal, layout)
-        self.sample = Sample(designs, settings.rasch, settings.equal_variance)
+        self.setup = Setup(designs, settings.rasch, settings.equal_variance)
 
     @cached_property
     def loadings(self) -> Floats:
@@ -59,10 +59,10 @@ class Calibration:
     @cached_property
     def pooled(self) -> Fit:
         """The fit in which the groups share every item."""
-        sample, layout = self.sample, self.sample.layout
-        model = Model.of(sample, np.zeros(layout.n_items, bool))
-        loadings = np.abs(self.loadings) if sample.rasch else self.loadings
-        values = start.first_values(layout, sample.counts.sum(axis=0), loadings)
+        setup, layout = self.setup, self.setup.layout
+        model = Model.of(setup, np.zeros(layout.n_items, bool))
+        loadings = np.abs(self.loadings) if setup.rasch else self.loadings
+        values = start.first_values(layout, setup.counts.sum(axis=0), loadings)
         fit = maximize(Point.at(model, model.nearest(values)), tick=self.tick)
         values = fit.point.values.copy()
         if start.direction(values[0, : layout.n_items]) < 0:
@@ -73,7 +73,7 @@ class Calibration:
 
     def sharing(self, anchor: Bools) -> Fit:
         """The fit in which the groups share only the ``anchor`` items."""
-        model = Model.of(self.sample, ~anchor)
+        model = Model.of(self.setup, ~anchor)
         if not model.free.any():
             return self.pooled
         return self.refit(self.pooled, model).refreshed()
@@ -81,12 +81,10 @@ class Calibration:
     def refit(self, near: Fit, model: Model) -> Fit:
         """Fit ``model``, starting from the fit of a similar one."""
         values = near.point.values.copy()
-        gaps = ((self.sample.counts > 0).sum(axis=2) <= self.sample.layout.n_cuts).any(
-            0
-        )
+        gaps = ((self.setup.counts > 0).sum(axis=2) <= self.setup.layout.n_cuts).any(0)
         for item in np.flatnonzero(near.point.model.free & ~model.free & gaps).tolist():
             # A mean over thresholds that one group lacks would be no place to start.
-            places = self.sample.layout.places(item)
+            places = self.setup.layout.places(item)
             values[:, places] = self.pooled.point.values[:, places]
         x = model.nearest(values)
         same = np.abs(model.spread(x) - near.point.values).max() < 1e-13

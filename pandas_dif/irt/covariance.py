@@ -58,7 +58,7 @@ def _rescalings(point: Point) -> Floats:
 
     The likelihood is flattest along these, so they matter most.
     """
-    layout = point.model.sample.layout
+    layout = point.model.setup.layout
     stretch, shift = np.zeros((2, *point.values.shape))
     stretch[:, : layout.n_items] = point.values[:, : layout.n_items]
     shift[:, layout.n_items : -2] = point.values[:, layout.item]

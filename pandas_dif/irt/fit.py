@@ -76,7 +76,7 @@ class Point:
 
     @classmethod
     def at(cls, model: Model, x: Floats) -> Point:
-        pairs = zip(model.sample.designs, model.spread(x), strict=True)
+        pairs = zip(model.setup.designs, model.spread(x), strict=True)
         return cls(model, x, [Likelihood(design, values) for design, values in pairs])
 
     @cached_property

@@ -39,7 +39,7 @@ class ItemTest:
 def compare(calibration: Calibration, base: Fit, item: int) -> ItemTest:
     """Test an item against ``base``, which may share it or free it."""
     compact, augmented = _pair(calibration, base, item)
-    point, layout = augmented.point, calibration.sample.layout
+    point, layout = augmented.point, calibration.setup.layout
     own = layout.places(item)
     places, values = point.model.place[:, own], point.values[:, own]
     density = point.values[1, -2:]
@@ -54,7 +54,7 @@ def compare(calibration: Calibration, base: Fit, item: int) -> ItemTest:
         compact.point.log_likelihood,
         # The compact model is a case of the augmented one; only rounding can say less.
         max(point.log_likelihood, compact.point.log_likelihood),
-        len(own) - calibration.sample.rasch,
+        len(own) - calibration.setup.rasch,
         compact.converged and augmented.converged,
         estimates,
         ItemCurves(values, density, scores, covariance),

@@ -21,7 +21,7 @@ FIXED = -1
 
 
 @dataclass(frozen=True)
-class Sample:
+class Setup:
     """The responses of the reference and focal groups, and the kind of model."""
 
     designs: tuple[Design, Design]
@@ -49,7 +49,7 @@ class Sample:
 class Model:
     """A map from the estimated parameters to each group's, group × parameter."""
 
-    sample: Sample
+    setup: Setup
     #: The items whose parameters may differ between the groups.
     free: Bools
     #: The estimated parameter that fills each place, or ``FIXED``.
@@ -58,33 +58,33 @@ class Model:
     fixed: Floats
 
     @classmethod
-    def of(cls, sample: Sample, free: Bools) -> Model:
-        layout = sample.layout
-        free = free & sample.links
+    def of(cls, setup: Setup, free: Bools) -> Model:
+        layout = setup.layout
+        free = free & setup.links
         place = np.tile(np.arange(layout.size), (2, 1))
         fixed = np.zeros(place.shape)
         own = np.concatenate([free, free[layout.item], [True, True]])
         place[1, own] += layout.size
-        if sample.rasch:
+        if setup.rasch:
             place[:, : layout.n_items] = 0
         place[:, np.flatnonzero(layout.n_cuts == 0)] = FIXED
-        used = (sample.counts > 0).sum(axis=2)
+        used = (setup.counts > 0).sum(axis=2)
         for group, item in np.argwhere(free & (used <= layout.n_cuts)):
-            counts = sample.counts[group, item]
+            counts = setup.counts[group, item]
             _skip_unused(place[group], fixed[group], layout.places(item), counts)
         fixed[:, -1] = -0.5
         place[0, -2:] = FIXED
-        if not sample.counts[1].any():
+        if not setup.counts[1].any():
             place[1, -2:] = FIXED
-        if sample.equal_variance:
+        if setup.equal_variance:
             place[1, -1] = FIXED
         estimated = place != FIXED
         place[estimated] = np.unique(place[estimated], return_inverse=True)[1]
-        return cls(sample, free, place, fixed)
+        return cls(setup, free, place, fixed)
 
     def toggled(self, item: int) -> Model:
         """The model that frees this item if it is shared here, and else shares it."""
-        return Model.of(self.sample, self.free ^ (np.arange(len(self.free)) == item))
+        return Model.of(self.setup, self.free ^ (np.arange(len(self.free)) == item))
 
     @cached_property
     def size(self) -> int:
@@ -112,8 +112,8 @@ class Model:
 
     def nearest(self, values: Floats) -> Floats:
         """Estimates from each group's ``values``: their mean, weighted by people."""
-        layout = self.sample.layout
-        people = self.sample.counts.sum(axis=2) + 1e-9
+        layout = self.setup.layout
+        people = self.setup.counts.sum(axis=2) + 1e-9
         weights = np.hstack([people, people[:, layout.item], np.ones((2, 2))])
         mean = ratio(self.gather(values * weights), self.gather(weights))
         return np.clip(mean, *self.bounds)
@@ -122,7 +122,7 @@ class Model:
     def bounds(self) -> tuple[Floats, Floats]:
         """The least and the greatest value of each estimate."""
         ends = np.full((2, self.size + 1), [[-np.inf], [np.inf]])
-        slopes = self.place[:, : self.sample.layout.n_items].ravel()
+        slopes = self.place[:, : self.setup.layout.n_items].ravel()
         ends[:, slopes] = [[-STEEPEST], [STEEPEST]]
         ends[:, self.place[1, -1]] = -0.5 / np.array(VARIANCES)
         return ends[0, :-1], ends[1, :-1]

@@ -29,7 +29,8 @@ from pandas_dif.inputs.call.options import (
     Values,
 )
 from pandas_dif.inputs.call.survey import Survey
-from pandas_dif.inputs.reading.data import Data, read
+from pandas_dif.inputs.reading.data import Data
+from pandas_dif.inputs.reading.frame import read
 from pandas_dif.results.frame import Block, tidy
 from pandas_dif.review.registry import build, takes
 

@@ -25,7 +25,8 @@ from pandas_dif.inputs.call.options import (
     Selector,
     Values,
 )
-from pandas_dif.inputs.reading.data import Data, read
+from pandas_dif.inputs.reading.data import Data
+from pandas_dif.inputs.reading.frame import read
 from pandas_dif.inputs.samples.sample import Sample
 from pandas_dif.results.frame import Block, tidy
 from pandas_dif.review.registry import build

@@ -12,10 +12,10 @@ import numpy as np
 from pandas_dif._arrays import Floats
 from pandas_dif.counting import Tables
 from pandas_dif.driver.method import Method
-from pandas_dif.inputs.call.survey import design_weights
 from pandas_dif.inputs.samples.matching import Layout, on_bins
 from pandas_dif.inputs.samples.rows import Rows
 from pandas_dif.inputs.samples.sample import Sample
+from pandas_dif.inputs.samples.survey_weights import design_weights
 from pandas_dif.methods.beta.corrected_ability import CorrectedMethod
 from pandas_dif.stats.curves import Curves, observed_curves
 from pandas_dif.stats.merged_curves import merged_curves, score_distribution

@@ -7,33 +7,7 @@ from dataclasses import fields
 from typing import Any
 
 from pandas_dif._errors import DIFError, nearest, shown
-from pandas_dif.driver.method import Method
-from pandas_dif.methods.beta.catsib import Catsib
-from pandas_dif.methods.beta.kernel_catsib import KernelCatsib
-from pandas_dif.methods.beta.sibtest import Sibtest
-from pandas_dif.methods.counts.generalized_mantel_haenszel import (
-    GeneralizedMantelHaenszel,
-)
-from pandas_dif.methods.counts.mantel import Mantel
-from pandas_dif.methods.counts.mantel_haenszel import MantelHaenszel
-from pandas_dif.methods.counts.standardization import Standardization
-from pandas_dif.methods.irt.irt_likelihood_ratio import IRTLikelihoodRatio
-from pandas_dif.methods.regression.logistic import Logistic
-
-METHODS: dict[str, type[Method]] = {
-    kind.name: kind
-    for kind in (
-        MantelHaenszel,
-        Mantel,
-        GeneralizedMantelHaenszel,
-        Standardization,
-        Logistic,
-        Sibtest,
-        Catsib,
-        KernelCatsib,
-        IRTLikelihoodRatio,
-    )
-}
+from pandas_dif.driver.method import METHODS, Method
 
 
 def takes(name: object, option: str) -> bool:

@@ -29,7 +29,8 @@ from pandas_dif.inputs.call.options import (
     Values,
 )
 from pandas_dif.inputs.call.survey import Survey
-from pandas_dif.inputs.reading.data import Data, read
+from pandas_dif.inputs.reading.data import Data
+from pandas_dif.inputs.reading.frame import read
 from pandas_dif.inputs.samples.rows import Rows
 from pandas_dif.inputs.samples.sample import Sample
 from pandas_dif.inputs.stored.results import Saved

@@ -97,7 +97,7 @@ def test_projected_covariance_matches_the_whole_inverse(anchors):
     base = calibration.sharing(np.arange(12) < anchors)
     fit = calibration.refit(base, base.point.model.toggled(0))
     place = fit.point.model.place
-    places = np.append(place[:, calibration.sample.layout.places(0)], place[1, -2:])
+    places = np.append(place[:, calibration.setup.layout.places(0)], place[1, -2:])
     exact = covariance.whole(fit.point)[np.ix_(places, places)]
     scale = np.sqrt(np.outer(exact.diagonal(), exact.diagonal()))
     assert_allclose(covariance.projected(fit, places) / scale, exact / scale, atol=5e-3)

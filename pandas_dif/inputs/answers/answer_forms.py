@@ -11,6 +11,7 @@ import pandas as pd
 
 from pandas_dif._errors import DIFError, listing, shown
 from pandas_dif.inputs.reading.checks.odd_values import is_missing_code
+from pandas_dif.inputs.values.labels import label_key
 from pandas_dif.inputs.values.numbers import parse_cell
 from pandas_dif.inputs.values.text import folded, says_no_answer
 
@@ -25,12 +26,7 @@ def answer_key(cell: Any) -> Hashable:
     """What identifies an answer: case and spaces do not, nor how a number is held."""
     if not pd.api.types.is_scalar(cell):
         raise DIFError(f"An answer or a code must be one value, not {shown(cell)}.")
-    if pd.isna(cell):
-        return BLANK
-    number = parse_cell(cell)
-    if number is not None and not np.isnan(number):
-        return round(number, 10)
-    return folded(cell).replace("’", "'") if isinstance(cell, str) else str(cell)
+    return BLANK if pd.isna(cell) else label_key(cell, as_text=True, any_number=True)
 
 
 def is_no_answer(answer: Hashable) -> bool:

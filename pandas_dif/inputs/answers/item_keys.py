@@ -12,8 +12,8 @@ import pandas as pd
 from pandas_dif._errors import DIFError, listing, shown
 from pandas_dif.inputs.answers.answer_forms import BLANK, answer_key, choice, options
 from pandas_dif.inputs.call.columns import Names, as_list
+from pandas_dif.inputs.values.labels import label_key
 from pandas_dif.inputs.values.numbers import parse_cell
-from pandas_dif.inputs.values.text import id_key
 
 
 @dataclass(frozen=True)
@@ -69,10 +69,10 @@ def as_mapping(argument: str, given: Any) -> dict[Any, Any] | None:
 
 def _by_place(items: Names, argument: str, given: dict[Any, Any]) -> dict[int, Any]:
     """The entries for these items. A whole bank's entries may be given."""
-    ids = {id_key(label): label for label in items.labels}
+    ids = {label_key(label): label for label in items.labels}
     found: dict[int, Any] = {}
     for label, value in given.items():
-        name = label if label in items else ids.get(id_key(label))
+        name = label if label in items else ids.get(label_key(label))
         if name is not None and (label in items or name not in given):
             place = items.place(argument, name)
             if place in found:

@@ -15,8 +15,9 @@ import pandas as pd
 from pandas_dif._errors import DIFError, listing, nearest, shown
 from pandas_dif.inputs.call.options import Label, Labels, Selector, Values
 from pandas_dif.inputs.values.file_hints import reading_hint
+from pandas_dif.inputs.values.labels import label_key
 from pandas_dif.inputs.values.numbers import unpacked
-from pandas_dif.inputs.values.text import id_key, trimmed
+from pandas_dif.inputs.values.text import trimmed
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +52,7 @@ class Names:
     ) -> None:
         self.labels = list(labels)
         self._kind, self._hint = kind, hint
-        self._key = id_key if kind == "item" else _trimmed
+        self._key = label_key if kind == "item" else _trimmed
         self._places = {label: place for place, label in enumerate(self.labels)}
         self._copies = Counter(self.labels)
 

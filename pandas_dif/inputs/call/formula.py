@@ -16,7 +16,7 @@ import pandas as pd
 from pandas_dif._errors import DIFError, shown
 from pandas_dif.inputs.call.columns import Column, Names
 from pandas_dif.inputs.call.options import Label
-from pandas_dif.inputs.values.numbers import plain
+from pandas_dif.inputs.values.labels import plain
 from pandas_dif.inputs.values.text import trimmed
 
 #: Stands for ``.``, which is not Python, while patsy parses.

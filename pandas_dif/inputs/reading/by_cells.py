@@ -9,8 +9,8 @@ import pandas as pd
 
 from pandas_dif._arrays import Bools, Floats, Ints, tally
 from pandas_dif.inputs.call.options import Options
-from pandas_dif.inputs.reading.codebook import Codebook, Encoded
-from pandas_dif.inputs.reading.levels import Cell
+from pandas_dif.inputs.reading.codebook import Encoded
+from pandas_dif.inputs.samples.codes import Cell, Codebook
 from pandas_dif.inputs.samples.comparisons import Comparison, comparisons
 from pandas_dif.inputs.samples.responses import Long
 from pandas_dif.inputs.samples.rows import Parts

@@ -2,43 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from pandas_dif import _limits
-from pandas_dif._arrays import MISSING, Codes, Floats, Ints, translate
+from pandas_dif._arrays import Ints, translate
 from pandas_dif._errors import DIFError, listing, shown, warn
-from pandas_dif.inputs.call.options import Label
 from pandas_dif.inputs.call.roles import Roles
 from pandas_dif.inputs.reading.checks.odd_values import check_not_id, some_of
 from pandas_dif.inputs.reading.checks.partition_signs import check_clues
 from pandas_dif.inputs.reading.item_scores import check_categories
-from pandas_dif.inputs.reading.levels import Levels, check_levels, settle
+from pandas_dif.inputs.reading.levels import check_levels, settle
 from pandas_dif.inputs.reading.partition import Facts, Partition
 from pandas_dif.inputs.reading.person_rows import check_constant, repeated_row
-from pandas_dif.inputs.samples.responses import Long, dense, rows_by_code
+from pandas_dif.inputs.samples.codes import Codebook, Levels
+from pandas_dif.inputs.samples.responses import Long, code_lookup, dense, rows_by_code
 from pandas_dif.inputs.samples.rows import Rows
-
-
-@dataclass(frozen=True)
-class Codebook:
-    """The meaning of every code."""
-
-    roles: Roles
-    #: The levels of each group column (by its place), "by", "within" and "item".
-    levels: dict[int | str, Levels]
-    items: list[Label]
-    #: For each item, the scores that somebody has, rising.
-    scores: list[Floats]
-    #: For each item, the rows with a response.
-    answered: Floats
-    match_values: Floats | None
-
-    def size(self, role: str) -> int:
-        return len(self.levels[role].cells) if role in self.levels else 1
 
 
 def compile_codebook(facts: Facts, roles: Roles) -> Codebook:
@@ -146,16 +127,6 @@ def encode(partition: Partition, book: Codebook) -> Encoded:
     groups = [codes[place] for place in range(len(book.roles.groups))]
     _check_persons(rows, groups, partition, book)
     return Encoded(rows, groups, codes.get("by"), book.size("by"))
-
-
-def code_lookup(old: Sequence[Floats], new: Sequence[Floats]) -> Codes:
-    """For each item, the code in ``new`` of each score in ``old``, if it is there."""
-    width = max((len(scores) for scores in old), default=0)
-    lookup = np.full((len(old), max(width, 1)), MISSING, np.uint8)
-    for row, before, after in zip(lookup, old, new, strict=True):
-        places = {score: place for place, score in enumerate(after.tolist())}
-        row[: len(before)] = [places.get(score, MISSING) for score in before.tolist()]
-    return lookup
 
 
 def _check_persons(

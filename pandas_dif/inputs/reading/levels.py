@@ -15,24 +15,10 @@ import pandas as pd
 from pandas_dif._arrays import Floats, Ints, chunks, code_dtype, tally, translate
 from pandas_dif._errors import DIFError, listing
 from pandas_dif.inputs.call.columns import Column
-from pandas_dif.inputs.call.options import Label
+from pandas_dif.inputs.samples.codes import Cell, Levels
+from pandas_dif.inputs.values.labels import label_key
 from pandas_dif.inputs.values.numbers import factorize
-from pandas_dif.inputs.values.text import id_key, is_blank_label, trimmed
-
-#: One label for each of a role's columns.
-Cell = tuple[Any, ...]
-
-_DECIMAL = re.compile(r"-?\d+\.\d*[1-9]")
-
-
-def level_key(label: Hashable) -> Hashable:
-    """What identifies a level: as for an id, and 0.5 is "0.5" and True is "TRUE"."""
-    key = id_key(label)
-    if not isinstance(key, str):
-        return key
-    if _DECIMAL.fullmatch(key):
-        return float(key)
-    return {"true": 1, "false": 0}.get(key, key)
+from pandas_dif.inputs.values.text import is_blank_label, trimmed
 
 
 @dataclass(frozen=True)
@@ -144,41 +130,29 @@ def check_levels(columns: Sequence[Column], count: int, limit: int) -> None:
         )
 
 
-@dataclass(frozen=True)
-class Levels:
-    """A role's levels over the whole data, in order. Their places are their codes."""
-
-    cells: list[Cell]
-    #: The code of each spelling.
-    codes: dict[Cell, int]
-    #: The sets of spellings that were taken as one label.
-    merged: list[list[Any]]
-    #: The people, or in long data the rows, at each level.
-    people: list[float]
-
-    @property
-    def labels(self) -> list[Label]:
-        """The levels of a role that has one column."""
-        return [cell[0] for cell in self.cells]
-
-
 def settle(seen: Seen, *, ids: bool = False) -> Levels:
     """Merge spellings of one level, and sort: by category order, or else by label.
 
-    ``ids`` is for item ids, which sort as q2, q10, and of which "1.10" is not "1.1".
+    ``ids`` is for item ids, which sort as q2, q10.
     """
-    key = id_key if ids else level_key
     names, merged = [], []
     for place, order in enumerate(seen.orders):
         spellings: dict[Hashable, Counter[Any]] = {}
         for cell, people in seen.people.items():
-            spellings.setdefault(key(cell[place]), Counter())[cell[place]] += people
+            spellings.setdefault(label_key(cell[place]), Counter())[cell[place]] += (
+                people
+            )
         merged += [sorted(s, key=str) for s in spellings.values() if len(s) > 1]
-        ranks = {key(label): rank for rank, label in reversed(list(enumerate(order)))}
-        keys = sorted(spellings, key=lambda k: (ranks.get(k, 0), _sort_key(k, ids)))
-        names.append({k: (i, _name(spellings[k], ids)) for i, k in enumerate(keys)})
+        ranks = {
+            label_key(label): rank for rank, label in reversed(list(enumerate(order)))
+        }
+        named = {k: _name(spelled, ids) for k, spelled in spellings.items()}
+        keys = sorted(named, key=lambda k: (ranks.get(k, 0), _sort_key(named[k], ids)))
+        names.append({k: (i, named[k]) for i, k in enumerate(keys)})
     ranked = {
-        cell: tuple(known[key(label)] for known, label in zip(names, cell, strict=True))
+        cell: tuple(
+            known[label_key(label)] for known, label in zip(names, cell, strict=True)
+        )
         for cell in seen.people
     }
     ordered = sorted(set(ranked.values()))
@@ -202,7 +176,10 @@ def _name(spellings: Counter[Any], ids: bool) -> Any:
     return trimmed(label) if isinstance(label, str) and not ids else label
 
 
-def _sort_key(key: Any, natural: bool) -> tuple[str, Any]:
+def _sort_key(label: Any, natural: bool) -> tuple[str, Any]:
+    key: Any = label_key(label)
+    if natural and isinstance(label, str) and isinstance(key, float):
+        key = label  # question 1.2 comes before 1.10
     if isinstance(key, numbers.Real | np.bool_):
         return "", key
     if isinstance(key, str) and natural:

@@ -11,8 +11,9 @@ import pandas as pd
 from pandas_dif._arrays import Ints
 from pandas_dif._errors import listing
 from pandas_dif.inputs.samples.responses import dense
+from pandas_dif.inputs.values.labels import label_key
 from pandas_dif.inputs.values.numbers import factorize
-from pandas_dif.inputs.values.text import id_key, is_blank_label, trimmed
+from pandas_dif.inputs.values.text import is_blank_label, trimmed
 
 _EXAMPLES = 3
 
@@ -28,7 +29,7 @@ def read_persons(ids: pd.Series[Any], what: object, items: Ints) -> tuple[Ints, 
     if ids.dtype.kind in "iuf":
         return pd.factorize(ids)[0], ""
     codes, cells = factorize(ids, what)
-    loose = _numbered(cells, id_key)
+    loose = _numbered(cells, label_key)
     if loose.max() + 1 == np.count_nonzero(loose >= 0):
         return loose[codes], ""
     exact = _numbered(cells, lambda c: trimmed(c) if isinstance(c, str) else c)

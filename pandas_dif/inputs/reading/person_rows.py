@@ -7,8 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from pandas_dif import _limits
-from pandas_dif._arrays import MISSING, Bools, Ints, chunks
+from pandas_dif._arrays import Ints, chunks
 from pandas_dif._errors import DIFError
 from pandas_dif.inputs.samples.responses import Long
 from pandas_dif.inputs.samples.rows import Rows
@@ -44,39 +43,3 @@ def check_constant(
             "all of a person's rows. If ids restart in each session or form, make "
             "them unique, or split the data with by=."
         )
-
-
-def with_absent_rows(rows: Rows, given: Bools) -> Rows:
-    """Add a blank response for each item that a person was given and has no row for.
-
-    ``given`` is item × ``within`` cell.
-    """
-    responses = rows.responses
-    if not isinstance(responses, Long) or responses.person is None:
-        return rows
-    people, cell = np.arange(len(rows))[rows.people], rows.within_codes
-    absent = int(
-        given.sum(axis=0)[cell[people]].sum() - given[responses.item, cell].sum()
-    )
-    if absent <= 0:
-        return rows
-    if absent > _limits.TABLE_CELLS or (
-        rows.match is not None and rows.changing_row(rows.match) is not None
-    ):
-        raise DIFError(
-            f'missing="wrong" would score {absent:,} responses that have no row as '
-            "wrong, which is too many, or needs a match that is the same in all of a "
-            "person's rows. To score only blank responses as wrong, fill them with "
-            "df.dif.score(omitted=...) and keep the default."
-        )
-    lacking = []
-    for item, cells in enumerate(given):
-        lacks = cells[cell[people]]
-        lacks[responses.person[responses.rows_of(item)]] = False
-        lacking.append(people[lacks])
-    added = np.repeat(np.arange(len(given)), [len(some) for some in lacking])
-    longer = rows.take(np.concatenate([np.arange(len(rows)), *lacking]))
-    assert isinstance(longer.responses, Long)
-    longer.responses.item[len(rows) :] = added
-    longer.responses.codes[len(rows) :] = MISSING
-    return longer

@@ -12,8 +12,8 @@ from pandas_dif._arrays import Bools, Ints, code_dtype
 from pandas_dif._errors import DIFError, listing, nearest, shown
 from pandas_dif.inputs.call.columns import Column, Names, as_list
 from pandas_dif.inputs.call.options import Label, LevelsByColumn, Options
-from pandas_dif.inputs.reading.codebook import Codebook
-from pandas_dif.inputs.reading.levels import level_key
+from pandas_dif.inputs.samples.codes import Codebook
+from pandas_dif.inputs.values.labels import label_key
 
 
 @dataclass(frozen=True)
@@ -75,11 +75,11 @@ def _choose(
     column: Column, labels: list[Label], reference: Any, focal: Any, held: Bools | None
 ) -> list[int]:
     """The codes of the reference level and of the focal levels."""
-    codes = {level_key(label): code for code, label in enumerate(labels)}
+    codes = {label_key(label): code for code, label in enumerate(labels)}
 
     def code_of(argument: str, level: Any) -> int:
         try:
-            return codes[level_key(level)]
+            return codes[label_key(level)]
         except (KeyError, TypeError):
             raise DIFError(
                 f"{argument}={shown(level)} is not a level of the {column}, which has "

@@ -7,12 +7,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pandas_dif._arrays import Bools, Floats
+from pandas_dif import _limits
+from pandas_dif._arrays import MISSING, Bools, Floats
 from pandas_dif._errors import DIFError
 from pandas_dif.inputs.call.options import Missing
-from pandas_dif.inputs.reading.codebook import Codebook, code_lookup
-from pandas_dif.inputs.reading.person_rows import with_absent_rows
-from pandas_dif.inputs.samples.responses import count_categories
+from pandas_dif.inputs.samples.codes import Codebook
+from pandas_dif.inputs.samples.responses import Long, code_lookup, count_categories
 from pandas_dif.inputs.samples.rows import Parts, Rows
 
 
@@ -160,3 +160,39 @@ def _padded(used: Sequence[Floats]) -> Floats:
             row[:] = scores[-1]
             row[: len(scores)] = scores
     return padded
+
+
+def with_absent_rows(rows: Rows, given: Bools) -> Rows:
+    """Add a blank response for each item that a person was given and has no row for.
+
+    ``given`` is item × ``within`` cell.
+    """
+    responses = rows.responses
+    if not isinstance(responses, Long) or responses.person is None:
+        return rows
+    people, cell = np.arange(len(rows))[rows.people], rows.within_codes
+    absent = int(
+        given.sum(axis=0)[cell[people]].sum() - given[responses.item, cell].sum()
+    )
+    if absent <= 0:
+        return rows
+    if absent > _limits.TABLE_CELLS or (
+        rows.match is not None and rows.changing_row(rows.match) is not None
+    ):
+        raise DIFError(
+            f'missing="wrong" would score {absent:,} responses that have no row as '
+            "wrong, which is too many, or needs a match that is the same in all of a "
+            "person's rows. To score only blank responses as wrong, fill them with "
+            "df.dif.score(omitted=...) and keep the default."
+        )
+    lacking = []
+    for item, cells in enumerate(given):
+        lacks = cells[cell[people]]
+        lacks[responses.person[responses.rows_of(item)]] = False
+        lacking.append(people[lacks])
+    added = np.repeat(np.arange(len(given)), [len(some) for some in lacking])
+    longer = rows.take(np.concatenate([np.arange(len(rows)), *lacking]))
+    assert isinstance(longer.responses, Long)
+    longer.responses.item[len(rows) :] = added
+    longer.responses.codes[len(rows) :] = MISSING
+    return longer

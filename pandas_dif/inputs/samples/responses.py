@@ -5,6 +5,7 @@ Code 0 is an item's lowest score, and ``MISSING`` is no response.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, TypeAlias
@@ -197,3 +198,13 @@ def rows_by_code(codes: Ints, size: int) -> list[Ints]:
     """The rows of each code from 0 to ``size - 1``, in their order."""
     ends = np.cumsum(tally(codes, size)).astype(np.intp)
     return np.split(np.argsort(codes, kind="stable"), ends[:-1])
+
+
+def code_lookup(old: Sequence[Floats], new: Sequence[Floats]) -> Codes:
+    """For each item, the code in ``new`` of each score in ``old``, if it is there."""
+    width = max((len(scores) for scores in old), default=0)
+    lookup = np.full((len(old), max(width, 1)), MISSING, np.uint8)
+    for row, before, after in zip(lookup, old, new, strict=True):
+        places = {score: place for place, score in enumerate(after.tolist())}
+        row[: len(before)] = [places.get(score, MISSING) for score in before.tolist()]
+    return lookup

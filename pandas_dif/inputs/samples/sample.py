@@ -13,9 +13,8 @@ from numpy.typing import NDArray
 from pandas_dif._arrays import Bools, Codes, Floats, Ints
 from pandas_dif.counting import Tables
 from pandas_dif.inputs.call.options import Label, Options
-from pandas_dif.inputs.reading.codebook import Codebook
-from pandas_dif.inputs.reading.levels import Cell
 from pandas_dif.inputs.samples import matching
+from pandas_dif.inputs.samples.codes import Cell, Codebook
 from pandas_dif.inputs.samples.comparisons import Comparison
 from pandas_dif.inputs.samples.rows import Parts, Rows, Weigh
 from pandas_dif.inputs.samples.strata import check_span

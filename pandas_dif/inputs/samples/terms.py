@@ -16,7 +16,7 @@ from pandas_dif.inputs.call.formula import environment, patsy_errors, with_trimm
 from pandas_dif.inputs.call.options import Label
 from pandas_dif.inputs.call.roles import Roles
 from pandas_dif.inputs.samples.sample import Sample
-from pandas_dif.inputs.values.numbers import plain
+from pandas_dif.inputs.values.labels import plain
 
 Columns = Mapping[Label, "pd.Series[Any]"]
 

@@ -12,14 +12,13 @@ from pandas_dif._arrays import Bools, Floats, Ints
 from pandas_dif._errors import DIFError, listing, shown
 from pandas_dif.inputs.call.columns import column_names
 from pandas_dif.inputs.call.options import Label, Labels
-from pandas_dif.inputs.reading.levels import level_key
-from pandas_dif.inputs.stored.parameters import loose_id
 from pandas_dif.inputs.stored.result_keys import (
     cell_codes,
     comparison_columns,
     infer_by,
     with_index,
 )
+from pandas_dif.inputs.values.labels import label_key
 from pandas_dif.inputs.values.numbers import as_numbers
 from pandas_dif.stats.bayes.normal_prior import FEWEST_ITEMS, Normal
 
@@ -179,5 +178,6 @@ def item_labels(frame: pd.DataFrame) -> pd.Index:
 
 def _keys(frame: pd.DataFrame, columns: Sequence[Label]) -> list[Hashable]:
     """What identifies each row, also after a trip through CSV."""
-    levels = [[level_key(loose_id(x)) for x in frame[name]] for name in columns]
-    return list(zip(map(loose_id, item_labels(frame)), *levels, strict=True))
+    levels = [[label_key(x, as_text=True) for x in frame[name]] for name in columns]
+    items = [label_key(x, keep_case=True, as_text=True) for x in item_labels(frame)]
+    return list(zip(items, *levels, strict=True))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -11,16 +12,18 @@ from pandas_dif._arrays import MISSING, Floats, Ints
 from pandas_dif._errors import DIFError, listing, nearest, shown, warn
 from pandas_dif.inputs.call.columns import column_names
 from pandas_dif.inputs.call.options import Label
-from pandas_dif.inputs.reading.codebook import code_lookup
 from pandas_dif.inputs.reading.data import Data
-from pandas_dif.inputs.samples.responses import Responses, Wide
-from pandas_dif.inputs.stored.parameters import Pool, loose_id
+from pandas_dif.inputs.samples.responses import Responses, Wide, code_lookup
+from pandas_dif.inputs.stored.parameters import Pool
+from pandas_dif.inputs.values.labels import label_key
+
+_id = partial(label_key, keep_case=True, as_text=True)
 
 
 def item_columns(frame: pd.DataFrame, pool: Pool) -> list[Label]:
     """The column of each of the pool's items in wide data."""
-    columns = {loose_id(label): label for label in column_names(frame).labels}
-    absent = [label for label in pool.ids if loose_id(label) not in columns]
+    columns = {_id(label): label for label in column_names(frame).labels}
+    absent = [label for label in pool.ids if _id(label) not in columns]
     if len(absent) == len(pool.ids):
         raise DIFError(
             f"No column is named like an item of parameters: {listing(absent, 3)}."
@@ -31,7 +34,7 @@ def item_columns(frame: pd.DataFrame, pool: Pool) -> list[Label]:
             f"The data have no column for item {listing(absent)} of parameters. "
             "Name the columns to score with item=."
         )
-    return [x if x in frame else columns[loose_id(x)] for x in pool.ids]
+    return [x if x in frame else columns[_id(x)] for x in pool.ids]
 
 
 def calibrated(responses: Responses, data: Data, pool: Pool) -> tuple[Responses, Ints]:
@@ -74,8 +77,8 @@ def _only(responses: Responses, items: Ints, n_items: int) -> Responses:
 def _places(labels: list[Label], pool: Pool, data: Data) -> Ints:
     """Each label's row in the pool, or -1 if its parameters are blank."""
     rows = dict.fromkeys(pool.blank, -1) | {x: j for j, x in enumerate(pool.ids)}
-    loose = {loose_id(label): row for label, row in rows.items()}
-    found = [rows.get(label, loose.get(loose_id(label))) for label in labels]
+    loose = {_id(label): row for label, row in rows.items()}
+    found = [rows.get(label, loose.get(_id(label))) for label in labels]
     if unknown := [x for x, row in zip(labels, found, strict=True) if row is None]:
         argument = "studied" if data.book.roles.response else "item"
         raise DIFError(

@@ -90,12 +90,6 @@ def item_ids(frame: pd.DataFrame, argument: str) -> pd.Index:
     return ids
 
 
-def loose_id(label: object) -> str:
-    """An id as text, so that 7, 7.0 and "7" are one item after a trip through CSV."""
-    whole = isinstance(label, float) and label.is_integer()
-    return shown(label) if whole else str(label).strip()
-
-
 def read_pair(argument: str, pair: object, form: str) -> tuple[float, float]:
     """Two finite numbers."""
     if not isinstance(pair, tuple | list | np.ndarray) or np.array(

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 import numbers
 import re
-from collections.abc import Hashable
 from decimal import Decimal
 from typing import Any
 
@@ -16,7 +15,7 @@ from numpy.typing import NDArray
 from pandas_dif._arrays import Floats, Ints
 from pandas_dif._errors import DIFError, listing
 from pandas_dif.inputs.values.file_hints import text_hint
-from pandas_dif.inputs.values.text import folded, id_key, is_blank_label, trimmed
+from pandas_dif.inputs.values.text import folded, is_blank_label
 
 _WORDS = {"true": 1.0, "false": 0.0}
 #: The minus sign, and the full-width forms that East Asian keyboards type.
@@ -139,42 +138,3 @@ def _blank_cells(cells: list[Any]) -> list[bool]:
             return [is_blank_label(cell) for cell in cells]
         values.append(value)
     return [math.isnan(value) for value in values]
-
-
-def plain(column: pd.Series[Any]) -> pd.Series[Any]:
-    """A column in a dtype that patsy takes: numpy's or a categorical.
-
-    Numbers held as text become numbers, blank text becomes missing, and each label
-    gets its commonest spelling.
-    """
-    column = unpacked(column)
-    dtype, what = column.dtype, f"column {column.name!r}"
-    if isinstance(dtype, np.dtype) and dtype.kind != "O":
-        return column
-    if dtype.kind in "iufb":
-        return pd.Series(as_numbers(column, what), column.index, name=column.name)
-    codes, cells = factorize(column, what)
-    categorical = isinstance(dtype, pd.CategoricalDtype)
-    if not categorical and all(parse_cell(cell) is not None for cell in cells):
-        numbers = np.append(parse_cells(cells, what), np.nan)
-        return pd.Series(numbers[codes], column.index, name=column.name)
-    usual = {cell: same[0] for same in spellings(codes, cells) for cell in same}
-    labels = [usual.get(cell, cell) for cell in cells]
-    if not categorical:
-        labels = [trimmed(x) if isinstance(x, str) else x for x in labels]
-        labels = [np.nan if is_blank_label(label) else label for label in labels]
-    elif not usual:
-        return column
-    values = pd.Series([*labels, np.nan], dtype=object).to_numpy()
-    result = pd.Series(values[codes], column.index, object, column.name)
-    return result.astype(dtype) if categorical else result
-
-
-def spellings(codes: Ints, cells: list[Any]) -> list[list[Any]]:
-    """The sets of cells that differ only in case, spaces or type, commonest first."""
-    counts = np.bincount(codes + 1, minlength=len(cells) + 1)[1:]
-    same: dict[Hashable, list[Any]] = {}
-    for place in sorted(range(len(cells)), key=lambda p: (-counts[p], str(cells[p]))):
-        if not is_blank_label(cells[place]):
-            same.setdefault(id_key(cells[place]), []).append(cells[place])
-    return [some for some in same.values() if len(some) > 1]

@@ -15,9 +15,9 @@ import pandas as pd
 
 from pandas_dif._arrays import Floats
 from pandas_dif._errors import DIFError, listing, shown, warn
-from pandas_dif.inputs.call.options import Label
+from pandas_dif.inputs.values.labels import label_key
 from pandas_dif.inputs.values.numbers import parse_cell
-from pandas_dif.inputs.values.text import id_key, says_no_answer
+from pandas_dif.inputs.values.text import says_no_answer
 
 #: An item's labels, from the lowest score to the highest.
 Ladder = tuple[Hashable, ...]
@@ -85,10 +85,10 @@ def positions(labels: Sequence[Hashable], ladder: Ladder, first: int = 0) -> Flo
     steps: dict[Hashable, int] = {}
     for key in _keys(ladder):
         steps.setdefault(key, first + len(steps))
-    return np.array([steps.get(id_key(label), np.nan) for label in labels], float)
+    return np.array([steps.get(label_key(label), np.nan) for label in labels], float)
 
 
-def check_ladders(items: Mapping[Ladder, Sequence[Label]]) -> None:
+def check_ladders(items: Mapping[Ladder, Sequence[Hashable]]) -> None:
     """Refuse items on one scale, of which one lacks a label between two of its own.
 
     Several items that lack the same label are more likely a scale of their own, as
@@ -114,4 +114,4 @@ def check_ladders(items: Mapping[Ladder, Sequence[Label]]) -> None:
 
 
 def _keys(ladder: Ladder) -> list[Hashable]:
-    return list(dict.fromkeys(id_key(label) for label in ladder))
+    return list(dict.fromkeys(label_key(label) for label in ladder))

@@ -4,13 +4,12 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Hashable
 
 #: A byte-order mark, also as Latin-1 shows it, and spaces of no width.
 _INVISIBLE = re.compile("\ufeff|ï»¿|\u200b|\u2060")
 #: Full- and half-width forms. NFKC on all text would also confuse x² with x2.
 _OTHER_WIDTH = re.compile("[\uff00-\uffef]+")
-_WHOLE = re.compile(r"([+-]?\d{1,30})(?:[.,]0{1,2})?")
+
 _BLANK_LABELS = {"", "nan", "NaN", "NaT", "<NA>", "#N/A", "N/A", "n/a", "NULL", "null"}
 _NO_ANSWER = re.compile(
     r"\b(omit(ted)?|omission|missing|skip(ped)?|refus(ed|al)|invalid|unanswered"
@@ -35,15 +34,6 @@ def folded(text: str) -> str:
     if not text.isascii():
         text = _OTHER_WIDTH.sub(lambda run: unicodedata.normalize("NFKC", run[0]), text)
     return " ".join(trimmed(text).casefold().split())
-
-
-def id_key(label: Hashable) -> Hashable:
-    """What identifies an id: case and spaces do not, and 1, 1.0 and "1" are one."""
-    if not isinstance(label, str):
-        return label
-    text = label.casefold() if label.isalnum() and label.isascii() else folded(label)
-    whole = text[-1:].isdigit() and _WHOLE.fullmatch(text)
-    return int(whole[1]) if whole else text
 
 
 def is_blank_label(label: object) -> bool:

@@ -26,8 +26,9 @@ from pandas_dif.inputs.call.options import (
     Selector,
     Values,
 )
-from pandas_dif.inputs.reading.codebook import Codebook
-from pandas_dif.inputs.reading.data import Data, item_places
+from pandas_dif.inputs.reading.data import Data
+from pandas_dif.inputs.reading.frame import item_places
+from pandas_dif.inputs.samples.codes import Codebook
 from pandas_dif.inputs.samples.sample import Sample
 from pandas_dif.methods.beta.beta_test import BetaMethod, beta_findings
 from pandas_dif.methods.beta.bundles_and_alpha import AnchorItems, bundle_tables

@@ -18,7 +18,7 @@ from pandas_dif.inputs.call.options import (
     Selector,
     Values,
 )
-from pandas_dif.inputs.reading.data import read
+from pandas_dif.inputs.reading.frame import read
 from pandas_dif.inputs.samples.sample import Sample
 from pandas_dif.results.frame import Block, tidy
 

@@ -10,7 +10,7 @@ import pandas as pd
 from pandas_dif._arrays import Ints
 from pandas_dif._errors import DIFError, check_choice, check_number, warn
 from pandas_dif.inputs.call.options import Label, Labels, Needs, Options, Selector
-from pandas_dif.inputs.reading.data import read
+from pandas_dif.inputs.reading.frame import read
 from pandas_dif.inputs.samples.responses import Wide
 from pandas_dif.inputs.stored.known_items import calibrated, item_columns
 from pandas_dif.inputs.stored.parameters import read_pair, read_parameters, read_prior

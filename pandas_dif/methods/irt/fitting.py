@@ -14,7 +14,8 @@ from pandas_dif._arrays import Bools, Floats, Ints
 from pandas_dif._errors import DIFError, check_choice, check_number, listing, shown
 from pandas_dif._progress import Progress
 from pandas_dif.driver.response_patterns import patterns_of
-from pandas_dif.inputs.reading.data import Data, item_places
+from pandas_dif.inputs.reading.data import Data
+from pandas_dif.inputs.reading.frame import item_places
 from pandas_dif.inputs.samples.sample import Sample
 from pandas_dif.irt.calibration import Calibration, ItemEstimate, Settings
 from pandas_dif.irt.design import REACH
@@ -103,7 +104,7 @@ class Fitting:
 
         It is a DIFError unless ``by``, purification or an empty group is the cause.
         """
-        sample, model = self.sample, self.calibration.sample
+        sample, model = self.sample, self.calibration.setup
         levels = sample.comparison.levels
         if not model.counts[: len(levels)].any(axis=(1, 2)).all():
             return "A group has nobody with a response, so no model was fitted."

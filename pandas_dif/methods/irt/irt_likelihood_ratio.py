@@ -230,7 +230,7 @@ def _tests(fitting: Fitting) -> Iterator[tuple[int, ItemTest | str]]:
     """Each studied item's place in the model, and its test or why it has none."""
     studied = np.searchsorted(fitting.items, fitting.sample.studied).tolist()
     fitting.progress.expect(len(studied))
-    obstacle, links = fitting.obstacle(), fitting.calibration.sample.links
+    obstacle, links = fitting.obstacle(), fitting.calibration.setup.links
     shared = np.flatnonzero(links & fitting.anchor).tolist()
     for item in studied:
         if obstacle or not links[item]:

@@ -183,7 +183,7 @@ def _fitted(
     point, calibration = fitting.base.point, fitting.calibration
     used = np.flatnonzero(counts)
     kept = np.append(0, calibration.categories.lookup[item, used[1:]])
-    own = calibration.sample.layout.places(item)[kept]
+    own = calibration.setup.layout.places(item)[kept]
     places = point.model.place[group, own]
     part = covariance[np.ix_(places, places)]
     estimate = item_estimate(point.values[group, own], places, part)

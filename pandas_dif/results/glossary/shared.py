@@ -49,8 +49,9 @@ PURIFIED = {
     "rounds": Term("int64", "How many times the anchor was changed."),
 }
 
-TERMS = {
-    **LEADING,
-    **PURIFIED,
+#: The last columns.
+TRAILING = {
     "note": Term("text", "Empty, or why a number is missing or should be doubted."),
 }
+
+TERMS = {**LEADING, **PURIFIED, **TRAILING}

@@ -13,7 +13,8 @@ from pandas_dif._arrays import Codes, Floats
 from pandas_dif._errors import DIFError, listing, shown, warn
 from pandas_dif.inputs.call.columns import Column
 from pandas_dif.inputs.call.options import Label
-from pandas_dif.inputs.values.text import folded, id_key
+from pandas_dif.inputs.values.labels import label_key
+from pandas_dif.inputs.values.text import folded
 
 #: 6 to 9, 66 to 99, 666 and so on; 96 to 98, 996 to 998 and so on.
 _CODE = re.compile(r"([6-9])\1*|9+[6-8]")
@@ -147,7 +148,7 @@ def odd_levels(
                 f"The {column} holds {shown(label)}, which looks like {kind} among "
                 "the data. Drop those rows."
             )
-    numbers = sorted(x for x in map(id_key, labels) if isinstance(x, int))
+    numbers = sorted(x for x in map(label_key, labels) if isinstance(x, int))
     codes = likely_missing_codes(numbers) if len(numbers) == len(labels) else []
     regions = all(len(text) == 2 for text in texts)
     share = dict(zip(texts, np.divide(people, sum(people)), strict=True))
@@ -155,7 +156,7 @@ def odd_levels(
     return [
         label
         for label, text in zip(labels, texts, strict=True)
-        if id_key(label) in codes
+        if label_key(label) in codes
         or (share[text] < 0.02 and any(_is_slip(text, other) for other in common))
         or (share[text] < 0.02 and re.search(r"\S[\t\r\n]+\S", str(label)))
         or text in (*_MARGINS, ".", "-", "--", "?", "missing", "omitted")

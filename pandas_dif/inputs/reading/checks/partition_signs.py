@@ -15,7 +15,8 @@ from pandas_dif._errors import DIFError, listing, shown, warn
 from pandas_dif.inputs.call.options import Label
 from pandas_dif.inputs.call.roles import Roles
 from pandas_dif.inputs.reading.checks.odd_values import is_missing_code
-from pandas_dif.inputs.values.numbers import factorize, parse_cell, spellings
+from pandas_dif.inputs.values.labels import spellings
+from pandas_dif.inputs.values.numbers import factorize, parse_cell
 from pandas_dif.inputs.values.ordered_categories import (
     Ladder,
     check_ladders,

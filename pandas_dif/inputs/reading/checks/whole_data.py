@@ -14,9 +14,10 @@ from pandas_dif.inputs.call.options import Options
 from pandas_dif.inputs.reading.by_cells import Cells, groups_held
 from pandas_dif.inputs.reading.checks import non_items as swept
 from pandas_dif.inputs.reading.checks import odd_values as plausible
-from pandas_dif.inputs.reading.codebook import Codebook, Encoded
-from pandas_dif.inputs.reading.levels import level_key
+from pandas_dif.inputs.reading.codebook import Encoded
+from pandas_dif.inputs.samples.codes import Codebook
 from pandas_dif.inputs.samples.rows import Parts
+from pandas_dif.inputs.values.labels import label_key
 
 #: A total shows in this many rows of a partition as well as in all.
 _SAMPLE = 2000
@@ -38,7 +39,7 @@ def vet(
 
 def _check_groups(book: Codebook, options: Options) -> None:
     chosen = options.reference is not None and options.focal is not None
-    named = [level_key(x) for x in _levels([options.reference, options.focal])]
+    named = [label_key(x) for x in _levels([options.reference, options.focal])]
     doubts = []
     for place, column in enumerate(book.roles.groups):
         levels = book.levels[place]
@@ -47,7 +48,7 @@ def _check_groups(book: Codebook, options: Options) -> None:
                 column, len(levels.cells), _most_answered(book, levels.cells)
             )
         odd = plausible.odd_levels(column, levels.labels, levels.people)
-        odd = [level for level in odd if level_key(level) not in named]
+        odd = [level for level in odd if label_key(level) not in named]
         if odd and not chosen:
             doubts.append(f"{listing(odd)} in {shown(column.name)}")
     if doubts:
