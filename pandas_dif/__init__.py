@@ -4,6 +4,9 @@ Importing this package adds ``df.dif`` to every frame. Each of its methods is al
 function here that takes the frame first. Only the names in ``__all__`` are public.
 """
 
+from importlib import import_module as _import
+from importlib.util import find_spec as _find_spec
+
 from pandas_dif import _dask, datasets, planning, simulate
 from pandas_dif import accessor as _accessor
 from pandas_dif._errors import DIFError, DIFWarning
@@ -71,6 +74,20 @@ __all__ = [
     "summary",
     "tables",
 ]
+
+for _module in (
+    "methods.irt.irt_wald",
+    "methods.irt.irt_score_test",
+    "methods.irt.dtf",
+    "methods.regression.distractors",
+    "review.brief",
+    "review.diagnose",
+    "review.plot_dtf",
+):
+    if _find_spec(f"{__name__}.{_module}"):
+        _name = _module.rpartition(".")[2]
+        globals()[_name] = getattr(_import(f"{__name__}.{_module}"), _name)
+        __all__.append(_name)
 
 _accessor.register(globals()[name] for name in __all__)
 _dask.register()
