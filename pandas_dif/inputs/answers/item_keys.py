@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 from pandas_dif._errors import DIFError, listing, shown
-from pandas_dif.inputs.answers.answer_forms import BLANK, answer_key, choice, options
 from pandas_dif.inputs.call.columns import Names, as_list
+from pandas_dif.inputs.reading.checks.answer_keys import as_answer, choice, options
 from pandas_dif.inputs.values.labels import label_key
 from pandas_dif.inputs.values.numbers import parse_cell
 
@@ -22,7 +22,7 @@ class Rule:
 
     #: The right answers, as given.
     key: list[Any]
-    #: These three go by ``answer_key``.
+    #: These three go by ``as_answer``.
     scores: dict[Hashable, float]
     missing: set[Hashable]
     omitted: set[Hashable]
@@ -41,7 +41,7 @@ def read_rules(items: Names, arguments: Mapping[str, Any], *, long: bool) -> lis
     ]
     # Options numbered 1 to 4 that lack their key would pass for scores.
     numbered = any(
-        isinstance(answer_key(k), float) for key in keys.values() for k in key
+        isinstance(as_answer(k), float) for key in keys.values() for k in key
     )
     unkeyed = [x for p, x in enumerate(items.labels) if p not in keys and not scales[p]]
     if numbered and unkeyed:
@@ -65,6 +65,14 @@ def as_mapping(argument: str, given: Any) -> dict[Any, Any] | None:
         twice = given.index[given.index.duplicated()].unique()
         raise DIFError(f"{argument} has several entries for {listing(twice)}.")
     return dict(given.items()) if isinstance(given, Mapping | pd.Series) else None
+
+
+def plain_values(given: Any) -> list[Any]:
+    """One answer or several as a list, with empty text for a missing value."""
+    values = as_list(given)
+    if odd := [value for value in values if not pd.api.types.is_scalar(value)]:
+        raise DIFError(f"An answer or a code must be one value, not {shown(odd[0])}.")
+    return ["" if pd.isna(value) else value for value in values]
 
 
 def _by_place(items: Names, argument: str, given: dict[Any, Any]) -> dict[int, Any]:
@@ -111,8 +119,8 @@ def _keys(items: Names, key: Any, long: bool) -> dict[int, list[Any]]:
 
 def _right_answers(entry: Any) -> list[Any]:
     """A list is of alternatives, but a set of letters is one multi-select answer."""
-    answers = [answer for answer in as_list(entry) if answer_key(answer) != BLANK]
-    letters = [options(answer_key(answer)) for answer in answers]
+    answers = [answer for answer in plain_values(entry) if as_answer(answer) != ""]
+    letters = [options(as_answer(answer)) for answer in answers]
     if isinstance(entry, Set) and {len(letter) for letter in letters} == {1}:
         return ["".join(sorted(letters)).upper()]
     return answers
@@ -142,7 +150,7 @@ def _scale(given: dict[Any, Any]) -> dict[Hashable, float]:
                 f"scores gives {shown(label)} the score {shown(score)}. A score must "
                 "be a finite number, or None for missing."
             )
-        known = scale.setdefault(answer_key(label), value)
+        known = scale.setdefault(as_answer(plain_values([label])[0]), value)
         if not np.array_equal(known, value, equal_nan=True):
             raise DIFError(
                 f"scores gives {shown(label)} both {shown(known)} and {shown(value)}. "
@@ -159,8 +167,8 @@ def _codes(items: Names, argument: str, given: Any) -> list[set[Hashable]]:
         if by_item is None
         else _by_place(items, argument, by_item)
     )
-    listed = ([] if entries.get(p) is None else as_list(entries[p]) for p in places)
-    return [{answer_key(code) for code in codes} for codes in listed]
+    listed = ([] if entries.get(p) is None else entries[p] for p in places)
+    return [set(map(as_answer, plain_values(codes))) for codes in listed]
 
 
 def _reversed(items: Names, reverse: Any) -> set[int]:
@@ -178,7 +186,7 @@ def _check_rule(label: Hashable, rule: Rule) -> None:
             "is either left blank or given the lowest score: take it out of one."
         )
     codes = {choice(code) for code in rule.missing | rule.omitted}
-    if clash := [k for k in rule.key if choice(answer_key(k)) in codes]:
+    if clash := [k for k in rule.key if choice(as_answer(k)) in codes]:
         raise DIFError(
             f"The key of item {shown(label)}, {listing(clash)}, is also in missing or "
             "omitted. Give those as a dict by item."

@@ -13,22 +13,36 @@ import pandas as pd
 from pandas_dif import _limits
 from pandas_dif._arrays import Bools, Floats, Ints
 from pandas_dif._errors import DIFError, listing, shown, warn
-from pandas_dif.inputs.answers.answer_forms import (
-    BLANK,
-    answer_key,
-    choice,
-    is_no_answer,
-    key_doubts,
-)
-from pandas_dif.inputs.answers.item_keys import Rule, read_rules
+from pandas_dif.inputs.answers.item_keys import Rule, plain_values, read_rules
 from pandas_dif.inputs.call.columns import Column, Names
 from pandas_dif.inputs.call.options import Label
-from pandas_dif.inputs.reading.checks import odd_values as plausible
+from pandas_dif.inputs.reading.checks.answer_keys import (
+    as_answer,
+    check_headings,
+    choice,
+    key_doubts,
+)
+from pandas_dif.inputs.reading.checks.odd_values import (
+    check_reversible,
+    check_size,
+    some_of,
+)
 from pandas_dif.inputs.reading.levels import read_labels, settle
 from pandas_dif.inputs.samples.responses import rows_by_code
-from pandas_dif.inputs.values import ordered_categories as categories
 from pandas_dif.inputs.values.file_hints import text_hint
-from pandas_dif.inputs.values.numbers import factorize, is_blank, parse_cells
+from pandas_dif.inputs.values.numbers import (
+    factorize,
+    is_blank,
+    parse_cell,
+    parse_cells,
+)
+from pandas_dif.inputs.values.ordered_categories import (
+    Ladder,
+    check_ladders,
+    first_scores,
+    positions,
+    read_ladder,
+)
 
 _ADVICE = "Give it a key, or cover them with scores=, missing= or omitted=."
 
@@ -43,7 +57,7 @@ class _Marked:
     omitted: Bools
     #: The lowest and highest score, if the rule or the categories give them.
     ends: tuple[float, float] | None
-    ladder: categories.Ladder | None
+    ladder: Ladder | None
     doubts: list[str]
 
     @property
@@ -58,10 +72,10 @@ def score_wide(
     items = Names([column.name for column in columns], "item column")
     answers = [column.read(frame) for column in columns]
     # Before a row of headings is marked wrong like any other.
-    _check_headings(columns, answers)
+    check_headings(answers)
     rules = read_rules(items, arguments, long=False)
     scores = _score(items.labels, answers, rules)
-    if any(BLANK in rule.omitted or BLANK in rule.scores for rule in rules):
+    if any("" in rule.omitted or "" in rule.scores for rule in rules):
         nobody = _empty_rows(frame, answers[0])
         scores = [np.where(nobody, np.nan, item) for item in scores]
     return scores
@@ -91,44 +105,25 @@ def _empty_rows(frame: pd.DataFrame, answers: pd.Series[Any]) -> Bools:
     """Rows with nothing in them stand for nobody, so nobody omitted their items."""
     empty = is_blank(answers, "item")
     for place in range(frame.shape[1]):
-        cells = frame.iloc[empty, place].tolist()
-        empty[empty] = [
-            pd.api.types.is_scalar(c) and is_no_answer(answer_key(c)) for c in cells
-        ]
+        empty[empty] = [_is_nothing(cell) for cell in frame.iloc[empty, place]]
     return empty
 
 
-def _check_headings(
-    columns: Sequence[Column], answers: Sequence[pd.Series[Any]]
-) -> None:
-    """Refuse a row in which every item holds its own name."""
-    if len(columns) < 2 or any(series.dtype.kind in "iufb" for series in answers):
-        return
-    rows = np.arange(len(answers[0]))
-    for column, series in zip(columns, answers, strict=True):
-        codes, cells = factorize(series.iloc[rows], column)
-        name = answer_key(str(column.name))
-        named = isinstance(name, str) and len(name) > 1
-        same = [named and answer_key(cell) == name for cell in cells]
-        rows = rows[np.array([*same, False])[codes]]
-        if not len(rows):
-            return
-    raise DIFError(
-        f"The header is repeated among the data, in row "
-        f"{listing(answers[0].index[rows])}. Drop those rows."
-    )
+def _is_nothing(cell: Any) -> bool:
+    """Whether a cell is blank, or text such as "NA" that stands for a blank."""
+    return pd.isna(cell) is True or bool(np.isnan(parse_cell(cell) or 0))
 
 
 def _score(
     labels: Sequence[Label], answers: Sequence[pd.Series[Any]], rules: Sequence[Rule]
 ) -> list[Floats]:
     items = [_mark(*each) for each in zip(labels, answers, rules, strict=True)]
-    ladders: dict[categories.Ladder, list[Label]] = {}
+    ladders: dict[Ladder, list[Label]] = {}
     for label, item in zip(labels, items, strict=True):
         if item.ladder:
             ladders.setdefault(item.ladder, []).append(label)
-    categories.check_ladders(ladders)
-    first = categories.first_scores(list(ladders))
+    check_ladders(ladders)
+    first = first_scores(list(ladders))
     ranges = Counter((item.held[0], item.held[-1]) for item in items if _is_open(item))
 
     scored = []
@@ -137,12 +132,12 @@ def _score(
         scores = item.scores
         if rule.reverse:
             if not item.ends:
-                plausible.check_reversible(label, item.held)
+                check_reversible(label, item.held)
             scores = np.round(low + high - scores, 10)
         scores = np.where(item.omitted, low, scores)
         scored.append((scores + first.get(item.ladder or (), 0))[item.codes])
     if doubts := [doubt for item in items for doubt in item.doubts]:
-        warn(f"Check the scoring: {plausible.some_of(doubts)}.")
+        warn(f"Check the scoring: {some_of(doubts)}.")
     return scored
 
 
@@ -171,14 +166,14 @@ def _usual_ends(held: Floats, ranges: Counter[tuple[Any, Any]]) -> tuple[float, 
 def _mark(label: Label, series: pd.Series[Any], rule: Rule) -> _Marked:
     what = f"item {shown(label)}"
     codes, cells = factorize(series, what)
-    cells.append(None)
-    answers = [answer_key(cell) for cell in cells]
-    named = {*map(answer_key, rule.key), *rule.scores, *rule.missing, *rule.omitted}
-    answers = [a if a in named or not is_no_answer(a) else BLANK for a in answers]
+    cells = [*plain_values(cells), ""]
+    answers = [as_answer(cell) for cell in cells]
+    named = {*map(as_answer, rule.key), *rule.scores, *rule.missing, *rule.omitted}
+    answers = [a if a in named or not _is_nothing(a) else "" for a in answers]
     omitted = np.array([answer in rule.omitted for answer in answers])
     unscored = rule.missing | rule.omitted
-    if rule.key or BLANK not in rule.scores:
-        unscored |= {BLANK}
+    if rule.key or "" not in rule.scores:
+        unscored |= {""}
     real = np.array([answer not in unscored for answer in answers])
     given = [cell for cell, keep in zip(cells, real, strict=True) if keep]
 
@@ -186,8 +181,8 @@ def _mark(label: Label, series: pd.Series[Any], rule: Rule) -> _Marked:
     ends: tuple[float, float] | None = None
     ladder, doubts = None, []
     if rule.key:
-        right = {choice(answer_key(answer)) for answer in rule.key}
-        scores[real] = [choice(answer_key(cell)) in right for cell in given]
+        right = {choice(as_answer(answer)) for answer in rule.key}
+        scores[real] = [choice(as_answer(cell)) in right for cell in given]
         ends, doubts = (0, 1), key_doubts(what, rule.key, given, int(real[codes].sum()))
     elif rule.scores:
         keys = [answer for answer in answers if answer not in unscored]
@@ -195,11 +190,11 @@ def _mark(label: Label, series: pd.Series[Any], rule: Rule) -> _Marked:
         scale = [v for k, v in rule.scores.items() if k not in unscored and v == v]
         ends = min(scale, default=0), max(scale, default=0)
     elif ladder := _ladder(series, what, unscored):
-        scores[real] = categories.positions(given, ladder)
-        ends = 0, float(categories.positions(ladder, ladder).max())
+        scores[real] = positions(given, ladder)
+        ends = 0, float(positions(ladder, ladder).max())
     else:
         scores[real] = parse_cells(given, what, _ADVICE, series.name)
-        plausible.check_size(what, scores[real])
+        check_size(what, scores[real])
     return _Marked(codes, scores, omitted, ends, ladder, doubts)
 
 
@@ -217,9 +212,7 @@ def _looked_up(
     return [score for score in scores if score is not None]
 
 
-def _ladder(
-    series: pd.Series[Any], what: str, codes: set[Hashable]
-) -> categories.Ladder | None:
+def _ladder(series: pd.Series[Any], what: str, codes: set[Hashable]) -> Ladder | None:
     labels = getattr(series.dtype, "categories", ())
-    but = [label for label in labels if answer_key(label) in codes]
-    return categories.read_ladder(series, what, but)
+    but = [label for label in labels if as_answer(label) in codes]
+    return read_ladder(series, what, but)

@@ -22,7 +22,7 @@ from pandas_dif.results import classes
 from pandas_dif.results.frame import Block, Pick, tidy
 from pandas_dif.results.glossary.bayes import BANDS, FUTURE, POSTERIOR
 from pandas_dif.results.glossary.shared import LEADING
-from pandas_dif.stats.bayes import normal_prior as bayes
+from pandas_dif.stats.bayes import normal_prior
 from pandas_dif.stats.bayes.normal_prior import Normal
 from pandas_dif.stats.tails import chi2_p, normal_quantile
 
@@ -98,7 +98,7 @@ def empirical_bayes(
     given = read_estimates(result, estimate, std_error, by)
     d, se = _evidence(given)
     before = choose_priors(given, prior)
-    after = bayes.posterior(
+    after = normal_prior.posterior(
         d, np.where(before.carried & np.isnan(se), np.inf, se), before
     )
     values = {
@@ -108,7 +108,7 @@ def empirical_bayes(
         "mh_std_error": given.se,
         "prior_mean": before.mean,
         "prior_variance": before.variance,
-        **_by_class("prob", bayes.class_probabilities(after)),
+        **_by_class("prob", normal_prior.class_probabilities(after)),
         "note": _notes(given, se, before),
     }
     if "category" in given.frame:  # a class that min_n withheld stays withheld
@@ -116,7 +116,9 @@ def empirical_bayes(
         values["category"] = np.where(withheld, -1, values["category"])
     if future_n is not None:
         values["future_std_error"] = future = _future_se(given, se, future_n)
-        values |= _by_class("future_prob", bayes.predictive(after, future, alpha))
+        values |= _by_class(
+            "future_prob", normal_prior.predictive(after, future, alpha)
+        )
     block = Block(len(d), values, {key: _pick(given.frame[key]) for key in given.by})
     return tidy([block], [*LEADING, *POSTERIOR, *(FUTURE if future_n else ()), "note"])
 
@@ -125,7 +127,7 @@ def _evidence(given: Estimates) -> tuple[Floats, Floats]:
     """Each row's normal likelihood. Its SE is inf if flat, NaN if there is none."""
     infinite, rasch = np.isinf(given.d), given.numbers("rasch_std_error")
     with np.errstate(invalid="ignore"):
-        step = bayes.one_step(given.numbers("focal_excess"), rasch)
+        step = normal_prior.one_step(given.numbers("focal_excess"), rasch)
     counted = infinite & np.isfinite(step) & (np.sign(step) == np.sign(given.d))
     se = np.select([given.usable, counted, infinite], [given.se, rasch, np.inf], np.nan)
     return np.select([given.usable, counted], [given.d, step], 0.0), se

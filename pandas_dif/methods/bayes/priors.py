@@ -12,10 +12,10 @@ from pandas_dif._errors import DIFError, shown, warn
 from pandas_dif.inputs.samples.responses import rows_by_code
 from pandas_dif.inputs.stored.estimates import Estimates, read_posteriors
 from pandas_dif.inputs.stored.parameters import read_prior
-from pandas_dif.stats.bayes import normal_prior as bayes
+from pandas_dif.stats.bayes import normal_prior
 from pandas_dif.stats.bayes.normal_prior import FEWEST_ITEMS, Normal
 
-_ESTIMATORS = {"moments": bayes.moments_prior, "reml": bayes.reml_prior}
+_ESTIMATORS = {"moments": normal_prior.moments_prior, "reml": normal_prior.reml_prior}
 #: From this standard error, a variance near 0 cannot be told from one of 0.25, at
 #: which one item in twenty is B or C.
 _LARGE_ERROR = 0.125
@@ -63,7 +63,9 @@ def choose_priors(given: Estimates, prior: object) -> Priors:
                     f"{FEWEST_ITEMS}. Give more items, or prior=(mean, variance)."
                 )
             mu, tau2 = _ESTIMATORS[prior](given.d[used], given.se[used])
-            error = bayes.variance_error(given.se[used], tau2, weighted=prior == "reml")
+            error = normal_prior.variance_error(
+                given.se[used], tau2, weighted=prior == "reml"
+            )
             mean[new], variance[new] = mu, tau2
             shaky[new] = error > max(tau2, _LARGE_ERROR)
     return Priors(mean, variance, carried, shaky)

@@ -1,38 +1,25 @@
-"""Raw answers: when two are the same, and whether a key fits them."""
+"""Whether a key fits the raw answers, and whether all of them are answers."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Hashable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from pandas_dif._errors import DIFError, listing, shown
+from pandas_dif._errors import DIFError, listing
 from pandas_dif.inputs.reading.checks.odd_values import is_missing_code
 from pandas_dif.inputs.values.labels import label_key
-from pandas_dif.inputs.values.numbers import parse_cell
+from pandas_dif.inputs.values.numbers import factorize
 from pandas_dif.inputs.values.text import folded, says_no_answer
 
-#: What a missing value and an empty text both come to.
-BLANK = ""
+as_answer = partial(label_key, as_text=True, any_number=True)
 #: With this many answers, somebody should have the right one.
 _ENOUGH = 30
 _BETWEEN_OPTIONS = re.compile(r"[\s,;|/+&]")
-
-
-def answer_key(cell: Any) -> Hashable:
-    """What identifies an answer: case and spaces do not, nor how a number is held."""
-    if not pd.api.types.is_scalar(cell):
-        raise DIFError(f"An answer or a code must be one value, not {shown(cell)}.")
-    return BLANK if pd.isna(cell) else label_key(cell, as_text=True, any_number=True)
-
-
-def is_no_answer(answer: Hashable) -> bool:
-    """Whether an answer is blank, or text such as "NA" that stands for a blank."""
-    number = parse_cell(answer)
-    return number is not None and bool(np.isnan(number))
 
 
 def options(answer: Hashable) -> str:
@@ -54,7 +41,7 @@ def key_doubts(
 
     ``cells`` are the distinct answers that ``people`` gave.
     """
-    right, answers = [answer_key(k) for k in key], [answer_key(c) for c in cells]
+    right, answers = [as_answer(k) for k in key], [as_answer(c) for c in cells]
     given, doubts = {choice(answer) for answer in answers}, []
     if given.isdisjoint(map(choice, right)):
         kinds = {type(answer) for answer in answers}
@@ -114,3 +101,22 @@ def _is_code(
     others = [a for a in [*answers, *right] if isinstance(a, float)]
     others = [a for a in others if a in right or not is_missing_code(a)]
     return bool(others) and set(others) <= set(range(7))
+
+
+def check_headings(answers: Sequence[pd.Series[Any]]) -> None:
+    """Refuse a row in which every item holds its own name."""
+    if len(answers) < 2 or any(series.dtype.kind in "iufb" for series in answers):
+        return
+    rows = np.arange(len(answers[0]))
+    for series in answers:
+        codes, cells = factorize(series.iloc[rows], f"item {series.name!r}")
+        name = as_answer(str(series.name))
+        named = isinstance(name, str) and len(name) > 1
+        same = [named and as_answer(cell) == name for cell in cells]
+        rows = rows[np.array([*same, False])[codes]]
+        if not len(rows):
+            return
+    raise DIFError(
+        f"The header is repeated among the data, in row "
+        f"{listing(answers[0].index[rows])}. Drop those rows."
+    )
