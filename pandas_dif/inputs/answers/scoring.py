@@ -22,11 +22,10 @@ from pandas_dif.inputs.reading.checks.answer_keys import (
     choice,
     key_doubts,
 )
-from pandas_dif.inputs.reading.checks.odd_values import (
-    check_reversible,
-    check_size,
-    some_of,
-)
+from pandas_dif.inputs.reading.checks.missing_codes import irreversible
+from pandas_dif.inputs.reading.checks.rating_scales import doubtful_ladders
+from pandas_dif.inputs.reading.checks.suspicion import some_of, voice
+from pandas_dif.inputs.reading.item_scores import check_size
 from pandas_dif.inputs.reading.levels import read_labels, settle
 from pandas_dif.inputs.samples.responses import rows_by_code
 from pandas_dif.inputs.values.file_hints import text_hint
@@ -38,7 +37,6 @@ from pandas_dif.inputs.values.numbers import (
 )
 from pandas_dif.inputs.values.ordered_categories import (
     Ladder,
-    check_ladders,
     first_scores,
     positions,
     read_ladder,
@@ -118,12 +116,9 @@ def _score(
     labels: Sequence[Label], answers: Sequence[pd.Series[Any]], rules: Sequence[Rule]
 ) -> list[Floats]:
     items = [_mark(*each) for each in zip(labels, answers, rules, strict=True)]
-    ladders: dict[Ladder, list[Label]] = {}
-    for label, item in zip(labels, items, strict=True):
-        if item.ladder:
-            ladders.setdefault(item.ladder, []).append(label)
-    check_ladders(ladders)
-    first = first_scores(list(ladders))
+    ladders = {x: i.ladder for x, i in zip(labels, items, strict=True) if i.ladder}
+    voice(doubtful_ladders(ladders.items()))
+    first = first_scores(list(ladders.values()))
     ranges = Counter((item.held[0], item.held[-1]) for item in items if _is_open(item))
 
     scored = []
@@ -132,7 +127,7 @@ def _score(
         scores = item.scores
         if rule.reverse:
             if not item.ends:
-                check_reversible(label, item.held)
+                voice(irreversible(label, item.held.tolist()))
             scores = np.round(low + high - scores, 10)
         scores = np.where(item.omitted, low, scores)
         scored.append((scores + first.get(item.ladder or (), 0))[item.codes])

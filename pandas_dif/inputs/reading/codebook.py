@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -9,15 +10,13 @@ import numpy as np
 
 from pandas_dif import _limits
 from pandas_dif._arrays import Ints, translate
-from pandas_dif._errors import DIFError, listing, shown, warn
+from pandas_dif._errors import DIFError, shown, warn
 from pandas_dif.inputs.call.roles import Roles
-from pandas_dif.inputs.reading.checks.odd_values import check_not_id, some_of
-from pandas_dif.inputs.reading.checks.partition_signs import check_clues
 from pandas_dif.inputs.reading.item_scores import check_categories
 from pandas_dif.inputs.reading.levels import check_levels, settle
 from pandas_dif.inputs.reading.partition import Facts, Partition
 from pandas_dif.inputs.reading.person_rows import check_constant, repeated_row
-from pandas_dif.inputs.samples.codes import Codebook, Levels
+from pandas_dif.inputs.samples.codes import Codebook
 from pandas_dif.inputs.samples.responses import Long, code_lookup, dense, rows_by_code
 from pandas_dif.inputs.samples.rows import Rows
 
@@ -33,8 +32,14 @@ def compile_codebook(facts: Facts, roles: Roles) -> Codebook:
     levels = {
         role: settle(seen, ids=role == "item") for role, seen in facts.seen.items()
     }
-    _check_levels(levels, facts, roles)
-    check_clues(facts.clues, roles)
+    for role, (columns, limit) in roles.labelled.items():
+        check_levels(columns, len(levels[role].cells), limit)
+    for item, count in Counter(item for item, _ in facts.ladders).items():
+        if count > 1:
+            raise DIFError(
+                f"The ordered categories of {shown(item)} differ between partitions, "
+                "so their positions are not scores. Give all the same categories."
+            )
 
     ids = levels.get("item")
     items = ids.labels if ids else [column.name for column in roles.items]
@@ -50,24 +55,6 @@ def compile_codebook(facts: Facts, roles: Roles) -> Codebook:
             check_categories(f"item {shown(item)}", len(values))
     scores = [np.array(sorted(values), dtype=float) for values in used]
     return Codebook(roles, levels, items, scores, answered, facts.match_values)
-
-
-def _check_levels(levels: dict[int | str, Levels], facts: Facts, roles: Roles) -> None:
-    merged = list(facts.clues.merged)
-    for role, found in levels.items():
-        columns, limit = roles.labelled[role]
-        names = listing(column.name for column in columns)
-        check_levels(columns, len(found.cells), limit)
-        if role != "item":
-            people = facts.seen[role].people.total()
-            what = f"{columns[0].argument} column {names}"
-            check_not_id(what, len(found.cells), people)
-        merged += [f"{listing(spellings)} in {names}" for spellings in found.merged]
-    if merged:
-        warn(
-            "Labels that differ only in case, spaces or type were taken as one: "
-            f"{some_of(merged)}. If they are different, rename them."
-        )
 
 
 @dataclass(frozen=True)

@@ -9,18 +9,19 @@ import numpy as np
 import pandas as pd
 
 from pandas_dif._arrays import Bools, Ints
-from pandas_dif._errors import DIFError
+from pandas_dif._errors import DIFError, listing
 from pandas_dif.inputs.call.columns import Names, column_names
 from pandas_dif.inputs.call.options import Needs, Options, Selector
 from pandas_dif.inputs.call.roles import Roles, assign
-from pandas_dif.inputs.reading.by_cells import find_cells
-from pandas_dif.inputs.reading.checks.whole_data import vet
+from pandas_dif.inputs.reading.by_cells import find_cells, groups_held
+from pandas_dif.inputs.reading.checks.stray_rows import shifted_columns
+from pandas_dif.inputs.reading.checks.suspicion import voice
+from pandas_dif.inputs.reading.checks.vetting import vet
 from pandas_dif.inputs.reading.codebook import compile_codebook, encode
 from pandas_dif.inputs.reading.data import Data
 from pandas_dif.inputs.reading.partition import read_partition
 from pandas_dif.inputs.samples.codes import Codebook
 from pandas_dif.inputs.samples.rows import InMemory, Parts
-from pandas_dif.inputs.values.file_hints import check_not_shifted
 
 
 @singledispatch
@@ -29,7 +30,7 @@ def partitioned(
 ) -> tuple[Roles, Parts[pd.DataFrame]]:
     """A frame's roles and partitions. Other kinds of frame register here."""
     names = column_names(frame)
-    check_not_shifted(frame)
+    voice(shifted_columns(frame))
     return assign(names, options, needs), InMemory(frame)
 
 
@@ -37,13 +38,29 @@ def read(frame: Any, options: Options, needs: Needs) -> Data:
     """Read and check everything that a call names."""
     roles, frames = partitioned(frame, options, needs)
     partitions = frames.map(lambda part: read_partition(part, roles))
-    book = compile_codebook(partitions.reduce(lambda part: part.facts), roles)
+    facts = partitions.reduce(lambda part: part.facts)
+    book = compile_codebook(facts, roles)
     studied, anchor = _studied_and_anchor(book, options)
     encoded = partitions.map(lambda part: encode(part, book))
     cells = find_cells(book, encoded, options, studied)
     data = Data(book, options, frames, encoded, studied, anchor, cells)
-    vet(book, encoded, options, data.relevant, anchor, cells)
+    _check_cells(data)
+    vet(data, facts)
     return data
+
+
+def _check_cells(data: Data) -> None:
+    """Refuse a ``by`` or ``within`` that keeps the groups apart, as an id does."""
+    roles, within = data.book.roles, None
+    if roles.groups and data.book.size("within") >= 20:
+        within = groups_held(data.book, data.encoded, "within")
+    for columns, held in ((roles.by, data.cells.groups), (roles.within, within)):
+        if held is not None and held.shape[2] > 1 and (held.sum(axis=2) < 2).all():
+            raise DIFError(
+                f"No level of {columns[0].argument}={listing(c.name for c in columns)} "
+                "holds two groups, so nothing can be compared. Is it an id, or the "
+                "group itself?"
+            )
 
 
 def _studied_and_anchor(book: Codebook, options: Options) -> tuple[Ints, Bools]:

@@ -12,9 +12,8 @@ from numpy.typing import NDArray
 
 from pandas_dif import _limits
 from pandas_dif._arrays import MISSING, Codes, Floats, Ints, chunks, translate
-from pandas_dif._errors import DIFError
+from pandas_dif._errors import DIFError, listing
 from pandas_dif.inputs.call.columns import Column
-from pandas_dif.inputs.reading.checks.odd_values import check_no_summary, check_size
 from pandas_dif.inputs.values.numbers import as_numbers
 from pandas_dif.inputs.values.ordered_categories import (
     first_scores,
@@ -56,13 +55,6 @@ def read_wide(
             values, columns, codes, ladders, strict=True
         )
     ]
-    check_no_summary(
-        codes,
-        [scale.scores for scale in scales],
-        lambda row: frame.index[row if rows is None else int(rows[row])],
-    )
-    for column, scale in zip(columns, scales, strict=True):
-        check_categories(column, len(scale.scores))
     return codes, scales
 
 
@@ -87,6 +79,16 @@ def read_scores(
     check_size(column, distinct)
     out[:] = translate(codes, np.append(places, MISSING).astype(np.uint8))
     return Scale(scores, int(np.count_nonzero(codes >= 0)))
+
+
+def check_size(what: object, scores: Floats) -> None:
+    """Refuse numbers that no item could score."""
+    odd = scores[np.abs(scores) > _limits.SCORE]
+    if len(odd):
+        raise DIFError(
+            f"The {what} holds {listing(odd)}, which cannot be an item's score. "
+            "Blank it with df.dif.score(missing=...), or leave the column out."
+        )
 
 
 def check_categories(what: object, count: int) -> None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numbers
 import re
 from collections import Counter
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,12 +13,18 @@ import numpy as np
 import pandas as pd
 
 from pandas_dif._arrays import Floats, Ints, chunks, code_dtype, tally, translate
-from pandas_dif._errors import DIFError, listing
+from pandas_dif._errors import DIFError, listing, shown
 from pandas_dif.inputs.call.columns import Column
+from pandas_dif.inputs.reading.checks.suspicion import Suspicion
 from pandas_dif.inputs.samples.codes import Cell, Levels
-from pandas_dif.inputs.values.labels import label_key
-from pandas_dif.inputs.values.numbers import factorize
+from pandas_dif.inputs.values.labels import label_key, spellings
+from pandas_dif.inputs.values.numbers import factorize, parse_cell
 from pandas_dif.inputs.values.text import is_blank_label, trimmed
+
+MERGED = (
+    "Labels that differ only in case, spaces or type were taken as one: %s. If they "
+    "are different, rename them."
+)
 
 
 @dataclass(frozen=True)
@@ -121,6 +127,16 @@ def _hashed_codes(
     return codes, places
 
 
+def merged_in_terms(frame: pd.DataFrame, columns: list[Column]) -> Iterator[Suspicion]:
+    """The spellings that covariates and formula terms take as one."""
+    for label in dict.fromkeys(label for c in columns for label in c.sources):
+        if frame[label].dtype.kind not in "iufbmM":
+            for same in spellings(*factorize(frame[label], f"column {shown(label)}")):
+                if parse_cell(same[0]) is None:
+                    seen = f"{listing(sorted(same, key=str))} in {shown(label)}"
+                    yield Suspicion(MERGED, seen)
+
+
 def check_levels(columns: Sequence[Column], count: int, limit: int) -> None:
     if count > limit:
         raise DIFError(
@@ -137,16 +153,14 @@ def settle(seen: Seen, *, ids: bool = False) -> Levels:
     """
     names, merged = [], []
     for place, order in enumerate(seen.orders):
-        spellings: dict[Hashable, Counter[Any]] = {}
+        forms: dict[Hashable, Counter[Any]] = {}
         for cell, people in seen.people.items():
-            spellings.setdefault(label_key(cell[place]), Counter())[cell[place]] += (
-                people
-            )
-        merged += [sorted(s, key=str) for s in spellings.values() if len(s) > 1]
+            forms.setdefault(label_key(cell[place]), Counter())[cell[place]] += people
+        merged += [sorted(s, key=str) for s in forms.values() if len(s) > 1]
         ranks = {
             label_key(label): rank for rank, label in reversed(list(enumerate(order)))
         }
-        named = {k: _name(spelled, ids) for k, spelled in spellings.items()}
+        named = {k: _name(spelled, ids) for k, spelled in forms.items()}
         keys = sorted(named, key=lambda k: (ranks.get(k, 0), _sort_key(named[k], ids)))
         names.append({k: (i, named[k]) for i, k in enumerate(keys)})
     ranked = {
@@ -168,9 +182,9 @@ def settle(seen: Seen, *, ids: bool = False) -> Levels:
     )
 
 
-def _name(spellings: Counter[Any], ids: bool) -> Any:
+def _name(forms: Counter[Any], ids: bool) -> Any:
     """The commonest spelling. One blank cell makes integers floats: undo that."""
-    label = min(spellings, key=lambda label: (-spellings[label], str(label)))
+    label = min(forms, key=lambda label: (-forms[label], str(label)))
     if isinstance(label, float) and label.is_integer() and abs(label) < 2**53:
         return int(label)
     return trimmed(label) if isinstance(label, str) and not ids else label

@@ -20,7 +20,8 @@ from pandas_dif._arrays import Floats, Ints, pick
 from pandas_dif._errors import DIFError, listing, shown
 from pandas_dif.inputs.call.columns import Column
 from pandas_dif.inputs.call.roles import Roles
-from pandas_dif.inputs.reading.checks.partition_signs import Clues, find_clues
+from pandas_dif.inputs.reading.checks.stray_rows import summary_rows
+from pandas_dif.inputs.reading.checks.suspicion import Suspicion
 from pandas_dif.inputs.reading.item_scores import as_scores, read_scores, read_wide
 from pandas_dif.inputs.reading.left_out import (
     LeftOut,
@@ -28,11 +29,12 @@ from pandas_dif.inputs.reading.left_out import (
     find_lacks,
     sift,
 )
-from pandas_dif.inputs.reading.levels import Coded, Seen, read_labels
+from pandas_dif.inputs.reading.levels import Coded, Seen, merged_in_terms, read_labels
 from pandas_dif.inputs.reading.person_ids import read_persons
 from pandas_dif.inputs.samples.responses import Long, Responses, Wide, count_categories
 from pandas_dif.inputs.samples.rows import Rows
 from pandas_dif.inputs.values.numbers import as_numbers
+from pandas_dif.inputs.values.ordered_categories import Ladder, read_ladder
 from pandas_dif.stats.binning import grid_values, union
 
 
@@ -48,8 +50,12 @@ class Facts:
     answered: Counter[Hashable]
     #: The values of ``match``, if they are all whole or half numbers.
     match_values: Floats | None
+    #: The few lowest and highest values of ``match``, rising.
+    match_ends: list[float]
     left_out: LeftOut
-    clues: Clues
+    #: Each ordered categorical that holds scores, with its labels.
+    ladders: list[tuple[Hashable, Ladder]]
+    suspicions: list[Suspicion]
 
     def __add__(self, other: Facts) -> Facts:
         return Facts(
@@ -61,8 +67,10 @@ class Facts:
             },
             self.answered + other.answered,
             union(self.match_values, other.match_values),
+            _ends(np.array(self.match_ends + other.match_ends)),
             self.left_out + other.left_out,
-            self.clues + other.clues,
+            list(dict.fromkeys(self.ladders + other.ladders)),
+            list(dict.fromkeys(self.suspicions + other.suspicions)),
         )
 
 
@@ -89,9 +97,9 @@ def read_partition(frame: pd.DataFrame, roles: Roles) -> Partition:
     match = None if roles.match is None else _numbers(frame, roles.match)
     numbers = {column.argument: _numbers(frame, column) for column in roles.numbers}
     person_ids = None if roles.person is None else roles.person.read(frame)
-    person, spellings = None, ""
+    person, noticed = None, list[Suspicion]()
     if person_ids is not None:
-        person, spellings = read_persons(person_ids, roles.person, labels["item"].codes)
+        person, noticed = read_persons(person_ids, roles.person, labels["item"].codes)
 
     lacks = find_lacks(frame, roles, labels, person, {"match": match, **numbers})
     if person is not None and person_ids is not None and roles.whole_persons:
@@ -108,18 +116,50 @@ def read_partition(frame: pd.DataFrame, roles: Roles) -> Partition:
     ids = labels.get("item")
     responses, scores, used, answered = _read_responses(frame, roles, kept, ids, person)
     keys: Sequence[Hashable] = ids.cells if ids else range(len(used))
+    terms = [*roles.carried, *(column for column in roles.others if column.compute)]
+    noticed += merged_in_terms(frame, terms)
+    if isinstance(responses, Wide):
+        noticed += summary_rows(responses.codes, scores, frame, kept)
+    match_values = None if match is None else grid_values(match)
     facts = Facts(
         rows=len(responses),
         seen={role: coded.seen(weights) for role, coded in labels.items()},
         scores={k: set(v.tolist()) for k, v in zip(keys, used, strict=True)},
         answered=Counter(dict(zip(keys, answered, strict=True))),
-        match_values=None if match is None else grid_values(match),
+        match_values=match_values,
+        match_ends=_ends(match if match_values is None else match_values),
         left_out=left_out,
-        clues=find_clues(frame, roles, match, spellings),
+        ladders=_ladders(frame, roles),
+        suspicions=noticed,
     )
     everyone = np.broadcast_to(np.int8(0), len(responses))
     rows = Rows(responses, everyone, weights, match, None, numbers, kept)
     return Partition(rows, labels, scores, person_ids, facts)
+
+
+def _ends(values: NDArray[Any] | None, most: int = 8) -> list[float]:
+    if values is None:
+        return []
+    some = np.unique(values[:4096])
+    if len(some) > 2 * most:
+        some = values[(values <= some[most]) | (values >= some[-most])]
+    else:
+        some = pd.unique(values)
+    distinct: list[float] = np.unique(some).astype(float).tolist()
+    return distinct[:most] + distinct[most:][-most:]
+
+
+def _ladders(frame: pd.DataFrame, roles: Roles) -> list[tuple[Hashable, Ladder]]:
+    special = {k for k, t in frame.dtypes.items() if not isinstance(t, np.dtype)}
+    return [
+        (column.name, ladder)
+        for column in (
+            *([roles.response] if roles.response else roles.items),
+            roles.match,
+        )
+        if column and not column.compute and column.name in special
+        if (ladder := read_ladder(column.read(frame), column, checked=False))
+    ]
 
 
 def _numbers(frame: pd.DataFrame, column: Column) -> NDArray[Any]:

@@ -10,31 +10,36 @@ import pandas as pd
 
 from pandas_dif._arrays import Ints
 from pandas_dif._errors import listing
+from pandas_dif.inputs.reading.checks.suspicion import Suspicion
 from pandas_dif.inputs.samples.responses import dense
 from pandas_dif.inputs.values.labels import label_key
 from pandas_dif.inputs.values.numbers import factorize
 from pandas_dif.inputs.values.text import is_blank_label, trimmed
 
 _EXAMPLES = 3
+_ONE = "Ids in the %s. They were taken as one person each."
+_APART = "Ids in the %s. Some answer the same item, so all were kept apart."
 
 
-def read_persons(ids: pd.Series[Any], what: object, items: Ints) -> tuple[Ints, str]:
+def read_persons(
+    ids: pd.Series[Any], what: object, items: Ints
+) -> tuple[Ints, list[Suspicion]]:
     """A code for each row's person, -1 where blank, and what to tell the user.
 
     Ids that differ only in case or type are one person's, unless they answer the same
     ``items``: some platforms do give "a1" and "A1" to different people.
     """
     if isinstance(ids.dtype, np.dtype) and ids.dtype.kind in "iu":
-        return dense(ids.to_numpy()), ""
+        return dense(ids.to_numpy()), []
     if ids.dtype.kind in "iuf":
-        return pd.factorize(ids)[0], ""
+        return pd.factorize(ids)[0], []
     codes, cells = factorize(ids, what)
     loose = _numbered(cells, label_key)
     if loose.max() + 1 == np.count_nonzero(loose >= 0):
-        return loose[codes], ""
+        return loose[codes], []
     exact = _numbered(cells, lambda c: trimmed(c) if isinstance(c, str) else c)
     if exact.max() == loose.max():
-        return loose[codes], ""
+        return loose[codes], []
 
     people = np.unique(np.stack([loose, exact])[:, loose >= 0], axis=1)[0]
     several = np.flatnonzero(np.bincount(people) > 1)
@@ -42,12 +47,12 @@ def read_persons(ids: pd.Series[Any], what: object, items: Ints) -> tuple[Ints, 
         listing(cells[place] for place in np.flatnonzero(loose == person))
         for person in several[:_EXAMPLES]
     )
-    said = f"Ids in the {what} differ only in case or type, such as {examples}."
+    seen = f"{what} differ only in case or type, such as {examples}"
     rows = np.isin(loose, several)[codes] & (items >= 0)
     answers = [np.stack([by[codes[rows]], items[rows]]) for by in (loose, exact)]
     if len({np.unique(pairs, axis=1).shape[1] for pairs in answers}) == 1:
-        return loose[codes], f"{said} They were taken as one person each."
-    return exact[codes], f"{said} Some answer the same item, so all were kept apart."
+        return loose[codes], [Suspicion(_ONE, seen)]
+    return exact[codes], [Suspicion(_APART, seen)]
 
 
 def _numbered(cells: list[Any], key: Callable[[Any], Hashable]) -> Ints:

@@ -6,7 +6,7 @@ import re
 
 import pandas as pd
 
-from pandas_dif._errors import listing, shown, warn
+from pandas_dif._errors import listing
 from pandas_dif.inputs.values.text import folded
 
 _SEPARATORS = ";\t|,"
@@ -30,7 +30,7 @@ def reading_hint(frame: pd.DataFrame, wanted: object) -> str:
         return hint
     if len(texts) == 1:
         return _TITLE + " Or try another separator or sheet: sep=, sheet_name=."
-    if sum(map(is_unnamed, texts)) > len(texts) / 2:
+    if sum(text.startswith("Unnamed: ") for text in texts) > len(texts) / 2:
         return _TITLE
     if sum(bool(re.fullmatch(r"\d\.\d+", text)) for text in texts) > len(texts) / 3:
         return " The file may have no header: read it again with header=None, names=."
@@ -40,43 +40,14 @@ def reading_hint(frame: pd.DataFrame, wanted: object) -> str:
     return ""
 
 
-def check_not_shifted(frame: pd.DataFrame) -> None:
-    """Warn if each column may hold its neighbour's values.
-
-    When the data lines end in a separator and the header does not, pandas makes the
-    first column an unnamed index, and leaves the last one empty.
-    """
-    index = frame.index
-    if len(frame) < 2 or frame.shape[1] < 2 or any(index.names):
-        return
-    if index.dtype.kind == "i":
-        if isinstance(index, pd.RangeIndex) and index.start == 0:
-            return
-        low, span = index.min(), index.max() - index.min() + 1
-        if not (span < len(index) / 10 or (low > 0 and span <= len(index))):
-            return  # row numbers, as a filter or concat leaves them
-    last = frame.iloc[:, -1]
-    if last.iloc[:100].isna().all() and last.isna().all():
-        warn(
-            f"The last column, {shown(last.name)}, is empty, and the index looks like "
-            "data. If the file's lines end in a separator, every column holds its "
-            "neighbour's values: read it again with index_col=False."
-        )
-
-
 def text_hint(label: object, cells: list[object]) -> str:
     """Why a column may hold text in place of numbers, as a sentence to append."""
     name = folded(str(label))
     if len(name) > 1 and any(isinstance(c, str) and folded(c) == name for c in cells):
-        return " The header seems to be repeated among the data: drop those rows."
-    if is_unnamed(label):
+        return " The header seems to be repeated among the data: take it out."
+    if name.startswith("unnamed: "):
         return _TITLE
     return _wrong_separator([str(label)], "")
-
-
-def is_unnamed(label: object) -> bool:
-    """Whether pandas made a label up for an empty header cell."""
-    return isinstance(label, str) and label.startswith("Unnamed: ")
 
 
 def _lower_header(frame: pd.DataFrame, name: str) -> str:

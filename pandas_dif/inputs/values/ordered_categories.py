@@ -6,15 +6,14 @@ and drops the numbers behind them.
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping, Sequence
-from itertools import combinations
+from collections.abc import Hashable, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from pandas_dif._arrays import Floats
-from pandas_dif._errors import DIFError, listing, shown, warn
+from pandas_dif._errors import DIFError, listing
 from pandas_dif.inputs.values.labels import label_key
 from pandas_dif.inputs.values.numbers import parse_cell
 from pandas_dif.inputs.values.text import says_no_answer
@@ -22,7 +21,7 @@ from pandas_dif.inputs.values.text import says_no_answer
 #: An item's labels, from the lowest score to the highest.
 Ladder = tuple[Hashable, ...]
 
-_ADVICE = "Give each label its score with df.dif.score(scores={...})."
+ADVICE = "Give each label its score with df.dif.score(scores={...})."
 
 
 def read_ladder(
@@ -60,14 +59,14 @@ def read_ladder(
     if len(offsets) > 1 or not offsets <= {0, 1}:
         raise DIFError(
             f"The {what} has the ordered categories {listing(ladder, most=12)}, whose "
-            f"numbers do not fit their positions. {_ADVICE}"
+            f"numbers do not fit their positions. {ADVICE}"
         )
     return ladder
 
 
 def first_scores(ladders: Sequence[Ladder | None]) -> dict[Ladder, int]:
     """The score of each ladder's lowest label: 0, unless a longer one starts lower."""
-    keys = {ladder: _keys(ladder) for ladder in ladders if ladder}
+    keys = {ladder: rungs(ladder) for ladder in ladders if ladder}
     first = dict.fromkeys(keys, 0)
     by_length = sorted(keys, key=len, reverse=True)
     for place, ladder in enumerate(by_length):
@@ -83,35 +82,11 @@ def first_scores(ladders: Sequence[Ladder | None]) -> dict[Ladder, int]:
 def positions(labels: Sequence[Hashable], ladder: Ladder, first: int = 0) -> Floats:
     """The score of each of some labels; NaN if it is not on the ladder."""
     steps: dict[Hashable, int] = {}
-    for key in _keys(ladder):
+    for key in rungs(ladder):
         steps.setdefault(key, first + len(steps))
     return np.array([steps.get(label_key(label), np.nan) for label in labels], float)
 
 
-def check_ladders(items: Mapping[Ladder, Sequence[Hashable]]) -> None:
-    """Refuse items on one scale, of which one lacks a label between two of its own.
-
-    Several items that lack the same label are more likely a scale of their own, as
-    in wrong and right beside wrong, partial and right: that is a warning.
-    """
-    keys = {ladder: _keys(ladder) for ladder in items}
-    doubt = ""
-    for short, long in combinations(sorted(items, key=len), 2):
-        shared = [key for key in keys[short] if key in keys[long]]
-        steps = [np.diff([keys[x].index(key) for key in shared]) for x in (short, long)]
-        needed = len(short) - (len(short) > 3 or len(short) == len(long))
-        if len(shared) < max(2, needed) or np.array_equal(steps[0], np.abs(steps[1])):
-            continue
-        doubt = (
-            f"Item {shown(items[short][0])} has the ordered categories "
-            f"{listing(short, most=12)}, but item {shown(items[long][0])} has "
-            f"{listing(long, most=12)}, so their positions may not be their scores."
-        )
-        if len(items[short]) < min(len(short), 3):
-            raise DIFError(f"{doubt} {_ADVICE}")
-    if doubt:
-        warn(f"{doubt} They were taken as two different scales. {_ADVICE}")
-
-
-def _keys(ladder: Ladder) -> list[Hashable]:
+def rungs(ladder: Ladder) -> list[Hashable]:
+    """What identifies each step of a ladder: two spellings of a label are one."""
     return list(dict.fromkeys(label_key(label) for label in ladder))

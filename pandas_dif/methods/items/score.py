@@ -13,7 +13,8 @@ from pandas_dif.inputs.answers.item_keys import as_mapping
 from pandas_dif.inputs.answers.scoring import score_long, score_wide
 from pandas_dif.inputs.call.columns import column_names
 from pandas_dif.inputs.call.options import Label, Selector
-from pandas_dif.inputs.values.file_hints import check_not_shifted
+from pandas_dif.inputs.reading.checks.stray_rows import shifted_columns
+from pandas_dif.inputs.reading.checks.suspicion import voice
 
 
 @documented
@@ -77,7 +78,7 @@ def score(
     2  0.0  NaN
     """
     names = column_names(data)
-    check_not_shifted(data)
+    voice(shifted_columns(data))
     rules = {
         "key": key,
         "scores": scores,

@@ -290,7 +290,7 @@ def test_an_id_is_caught_in_a_tiny_frame_and_a_total_in_a_list_or_a_log():
     with pytest.raises(DIFError, match="took in 'nr'"):
         TEST[:8].assign(nr=range(8)).dif.mantel(". ~ g")
     frame = CLEAN.assign(q9=TOTAL)
-    with pytest.raises(DIFError, match="'q9' is the sum of the other items"):
+    with pytest.warns(DIFWarning, match="'q9' is the sum of the other items"):
         mantel(frame, item=[*ITEMS, "q9"])
     with pytest.raises(DIFError, match="'q9' is the sum of the other items"):
         mantel(to_long(frame), **LONG)

@@ -9,7 +9,7 @@ import pyarrow as pa
 import pytest
 
 from pandas_dif import DIFError, DIFWarning
-from pandas_dif.inputs.reading.checks.odd_values import likely_missing_codes
+from pandas_dif.inputs.reading.checks.missing_codes import likely_missing_codes
 from tests.support import LONG, assert_same, items_of, quietly, simulate, to_long
 
 BINARY = simulate(1, people=200, gaps=0.04)

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from pandas_dif._errors import DIFError, listing
-from pandas_dif.inputs.reading.checks.odd_values import is_missing_code
+from pandas_dif.inputs.reading.checks.missing_codes import is_missing_code
 from pandas_dif.inputs.values.labels import label_key
 from pandas_dif.inputs.values.numbers import factorize
 from pandas_dif.inputs.values.text import folded, says_no_answer
