@@ -15,7 +15,7 @@ from pandas_dif.inputs.call.roles import Roles
 from pandas_dif.inputs.reading.item_scores import check_categories
 from pandas_dif.inputs.reading.levels import check_levels, settle
 from pandas_dif.inputs.reading.partition import Facts, Partition
-from pandas_dif.inputs.reading.person_rows import check_constant, repeated_row
+from pandas_dif.inputs.reading.persons import repeated_row
 from pandas_dif.inputs.samples.codes import Codebook
 from pandas_dif.inputs.samples.responses import Long, code_lookup, dense, rows_by_code
 from pandas_dif.inputs.samples.rows import Rows
@@ -100,7 +100,10 @@ def encode(partition: Partition, book: Codebook) -> Encoded:
             book.levels["item"].codes.get(c) for c in partition.labels["item"].cells
         )
         wanted = [np.empty(0) if p is None else book.scores[p] for p in places]
-    responses = responses.recode(code_lookup(partition.scores, wanted))
+    if isinstance(responses, Long) or [*map(len, wanted)] != [
+        *map(len, partition.scores)
+    ]:
+        responses = responses.recode(code_lookup(partition.scores, wanted))
     if isinstance(responses, Long):
         person = responses.person
         if person is not None and "by" in codes:
@@ -141,5 +144,10 @@ def _check_persons(
         constant += [(roles.match, rows.match)]
     constant += [(column, rows.numbers[column.argument]) for column in roles.numbers]
     for column, values in constant:
-        if values is not None:
-            check_constant(rows, values, column, name_at)
+        row = None if values is None else rows.changing_row(values)
+        if row is not None:
+            raise DIFError(
+                f"The {column} changes within person {name_at(row)}. It must be the "
+                "same in all of a person's rows. If ids restart in each session or "
+                "form, make them unique, or split the data with by=."
+            )

@@ -16,13 +16,13 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from pandas_dif import _limits
-from pandas_dif._arrays import Floats, Ints, pick
+from pandas_dif._arrays import Floats, pick
 from pandas_dif._errors import DIFError, listing, shown
 from pandas_dif.inputs.call.columns import Column
 from pandas_dif.inputs.call.roles import Roles
 from pandas_dif.inputs.reading.checks.stray_rows import summary_rows
 from pandas_dif.inputs.reading.checks.suspicion import Suspicion
-from pandas_dif.inputs.reading.item_scores import as_scores, read_scores, read_wide
+from pandas_dif.inputs.reading.item_scores import as_scores, read_scores
 from pandas_dif.inputs.reading.left_out import (
     LeftOut,
     check_whole_persons,
@@ -30,7 +30,7 @@ from pandas_dif.inputs.reading.left_out import (
     sift,
 )
 from pandas_dif.inputs.reading.levels import Coded, Seen, merged_in_terms, read_labels
-from pandas_dif.inputs.reading.person_ids import read_persons
+from pandas_dif.inputs.reading.persons import read_persons
 from pandas_dif.inputs.samples.responses import Long, Responses, Wide, count_categories
 from pandas_dif.inputs.samples.rows import Rows
 from pandas_dif.inputs.values.numbers import as_numbers
@@ -113,13 +113,21 @@ def read_partition(frame: pd.DataFrame, roles: Roles) -> Partition:
     if match is not None:
         _check_size(match, roles.match)
 
-    ids = labels.get("item")
-    responses, scores, used, answered = _read_responses(frame, roles, kept, ids, person)
+    scored = read_scores(
+        [roles.response] if roles.response else roles.items, frame, kept
+    )
+    scores, used, answered = scored.scores, scored.scores, scored.answered
+    responses: Responses = Wide(scored.codes, min(answered) < scored.codes.shape[1])
+    if ids := labels.get("item"):
+        responses = Long(ids.codes, scored.codes[0], len(ids.cells), person)
+        counts = count_categories(responses, len(ids.cells), len(scores[0]), None)
+        scores, used = scores * len(counts), [scores[0][row > 0] for row in counts]
+        answered = counts.sum(axis=1).astype(int).tolist()
+    else:
+        noticed += summary_rows(scored.codes, scores, frame, kept)
     keys: Sequence[Hashable] = ids.cells if ids else range(len(used))
     terms = [*roles.carried, *(column for column in roles.others if column.compute)]
     noticed += merged_in_terms(frame, terms)
-    if isinstance(responses, Wide):
-        noticed += summary_rows(responses.codes, scores, frame, kept)
     match_values = None if match is None else grid_values(match)
     facts = Facts(
         rows=len(responses),
@@ -129,7 +137,7 @@ def read_partition(frame: pd.DataFrame, roles: Roles) -> Partition:
         match_values=match_values,
         match_ends=_ends(match if match_values is None else match_values),
         left_out=left_out,
-        ladders=_ladders(frame, roles),
+        ladders=scored.ladders + _match_ladder(frame, roles.match),
         suspicions=noticed,
     )
     everyone = np.broadcast_to(np.int8(0), len(responses))
@@ -149,17 +157,11 @@ def _ends(values: NDArray[Any] | None, most: int = 8) -> list[float]:
     return distinct[:most] + distinct[most:][-most:]
 
 
-def _ladders(frame: pd.DataFrame, roles: Roles) -> list[tuple[Hashable, Ladder]]:
-    special = {k for k, t in frame.dtypes.items() if not isinstance(t, np.dtype)}
-    return [
-        (column.name, ladder)
-        for column in (
-            *([roles.response] if roles.response else roles.items),
-            roles.match,
-        )
-        if column and not column.compute and column.name in special
-        if (ladder := read_ladder(column.read(frame), column, checked=False))
-    ]
+def _match_ladder(
+    frame: pd.DataFrame, match: Column | None
+) -> list[tuple[Hashable, Ladder]]:
+    ladder = match and not match.compute and read_ladder(match.read(frame), match)
+    return [(match.name, ladder)] if match and ladder else []
 
 
 def _numbers(frame: pd.DataFrame, column: Column) -> NDArray[Any]:
@@ -191,25 +193,3 @@ def _check_size(match: NDArray[Any], column: Column | None) -> None:
             f"±{_limits.SCORE:g} for a score. Is it an id or a missing code? "
             "Blank it, or rescale the column."
         )
-
-
-def _read_responses(
-    frame: pd.DataFrame,
-    roles: Roles,
-    kept: Ints | None,
-    ids: Coded | None,
-    person: Ints | None,
-) -> tuple[Responses, list[Floats], list[Floats], list[int]]:
-    """The responses, and for each item: its codes' scores, those used, and rows."""
-    if roles.response is None or ids is None:
-        codes, scales = read_wide(roles.items, frame, kept)
-        scores = [scale.scores for scale in scales]
-        answered = [scale.answered for scale in scales]
-        return Wide(codes, min(answered) < codes.shape[1]), scores, scores, answered
-    codes = np.empty(len(ids.codes), np.uint8)
-    scale = read_scores(roles.response.read(frame), roles.response, kept, codes)
-    responses = Long(ids.codes, codes, len(ids.cells), person)
-    counts = count_categories(responses, len(ids.cells), len(scale.scores), None)
-    used = [scale.scores[row > 0] for row in counts]
-    answered = counts.sum(axis=1).astype(int).tolist()
-    return responses, [scale.scores] * len(used), used, answered
