@@ -117,3 +117,9 @@ def regroup(counts: Floats, target: Ints, size: int) -> Floats:
     flat = np.ravel_multi_index(moved, shape)
     moved_counts = np.bincount(flat, counts[filled], int(np.prod(shape)))
     return np.asarray(moved_counts, dtype=float).reshape(shape)
+
+
+def merge_groups(counts: Floats, sides: Ints, axis: int) -> Floats:
+    """Add groups up into two. ``sides`` has 0, 1, or -1 for neither, for each."""
+    halves = (counts.compress(sides == side, axis).sum(axis=axis) for side in (0, 1))
+    return np.stack(list(halves), axis)

@@ -21,17 +21,20 @@ item : label, list of labels, slice or compiled regex
 response : label, optional
     The column of responses. Giving it says that the data are long, with one row a
     response.
-person : label, optional
-    In long data, the column of person ids. Needed for a total or another figure
-    about people.
-studied : label, list of labels, slice or compiled regex, optional
+person : label or list of labels, optional
+    In long data, the column of person ids, or several that together name a person.
+    Needed for a total or another figure about people.
+studied : label, list of labels, mask, slice or compiled regex, optional
     In long data, the item ids to study. Default: all.
-group : label or list of labels
+group : label, Series, or list of these
     The group column. Each of several is its own comparison.
-reference : level, or dict of levels by column, optional
+reference : level, list of levels, or dict of these by column, optional
     Default: the first level not named as focal, in category order or else sorted.
+    The levels in a list are pooled.
 focal : level, list of levels, or dict of these by column, optional
     Default: every other level, each against the reference.
+versus : {"reference", "rest"}, default "reference"
+    Set each focal level against the reference, or against everyone else.
 match : label or Series, optional
     The matching score. Default: the total over `anchor`.
 anchor : label, list of labels, slice or compiled regex, optional
@@ -49,19 +52,21 @@ by : label or list of labels, optional
     Columns to split by: a separate analysis for each level, in one frame.
 freq_weights : label or Series, optional
     Counts. The result is that of repeating each row so many times.
-missing : {"omit", "wrong", "drop"}, default "omit"
+missing : {"omit", "wrong", "drop", "prorate"}, default "omit"
     A person who did not answer an item is left out of that item's table and gets
     its lowest score in the total ("omit"); gets the lowest score in both ("wrong");
-    or is left out altogether ("drop").
-purify : {False, True, "ets", "significant"}, default False
+    or is left out altogether ("drop"). "prorate" is "omit", but in the total a blank
+    counts as the score expected from the person's other answers.
+purify : {False, True, "ets", "significant", "robust"}, default False
     Take flagged items out of the anchor and test again: B and C items until the
     anchor is stable (True); C items, once ("ets"); or significant items until stable.
-    Adds the columns ``in_anchor`` and ``rounds``.
+    "robust" keeps the largest set of items that agree with each other, which also
+    works when many items favor one group. Adds ``in_anchor`` and ``rounds``.
 alpha : float, default 0.05
     The significance level. Intervals cover 1 - `alpha`.
 p_adjust : str, optional
-    A method of statsmodels' ``multipletests``, such as "holm" or "fdr_bh", applied
-    over the items of one comparison.
+    A method of statsmodels' ``multipletests``, such as "holm" or "fdr_bh", or of R's
+    ``p.adjust``, such as "BH", applied over the items of one comparison.
 min_n : int, default 0
     An item with fewer people in a group gets its numbers but no ``category``.
 variance : {"hypergeometric", "multinomial"}, default "hypergeometric"

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, Literal
 
@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from pandas_dif._arrays import Bools, Floats, Ints
 from pandas_dif._errors import DIFError
+from pandas_dif.driver.checks import CHECKS
 from pandas_dif.inputs.call.options import Label, Needs
 from pandas_dif.inputs.reading.data import Data
 from pandas_dif.inputs.samples.sample import Sample
@@ -30,11 +31,15 @@ class Notes:
 
     def add(self, where: ArrayLike, sentence: str) -> None:
         """Add a sentence to the rows that a mask, or one bool for all, picks."""
-        for row in np.flatnonzero(np.broadcast_to(where, len(self._rows))):
-            self.add_at(int(row), sentence)
+        if np.count_nonzero(where):
+            for row in np.flatnonzero(np.broadcast_to(where, len(self._rows))):
+                self.add_at(int(row), sentence)
 
     def add_at(self, row: int, sentence: str) -> None:
         self._rows[row].append(sentence)
+
+    def discard(self, sentence: str) -> None:
+        self._rows = [[one for one in row if one != sentence] for row in self._rows]
 
     def texts(self) -> list[str]:
         return [" ".join(sentences) for sentences in self._rows]
@@ -71,6 +76,9 @@ class Method(ABC):
     #: The fewest items that purification may leave in the anchor.
     least_anchor: ClassVar[Literal[2, 3]] = 2
 
+    #: The people that it wants in each group. Fewer are a caution.
+    enough_people: ClassVar[int] = 100
+
     def __init_subclass__(cls) -> None:
         if "name" in vars(cls) and cls.__module__.startswith("pandas_dif.methods"):
             METHODS[cls.name] = cls
@@ -88,6 +96,16 @@ class Method(ABC):
     def pooled(self) -> bool:
         """Whether it takes all of a column's groups at once."""
         return False
+
+    @property
+    def checks(self) -> Collection[str]:
+        """The checks of ``diagnose`` that bear on it."""
+        return CHECKS.keys()
+
+    @property
+    def names_items(self) -> bool:
+        """Whether its options name items, so that every ``by`` cell must know all."""
+        return self.needs.score == "none" or bool(getattr(self, "bundles", None))
 
     def suits(self, n_categories: Ints) -> Bools:
         """Which items it can test."""

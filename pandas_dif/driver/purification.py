@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from pandas_dif import _limits
 from pandas_dif._arrays import Bools
+from pandas_dif.driver.anchors import robust_anchor
 from pandas_dif.driver.decision import Decision, decide
+from pandas_dif.driver.doubts import Doubt
 from pandas_dif.driver.method import Method
 from pandas_dif.inputs.samples.sample import Sample
 from pandas_dif.results.classes import B, C
@@ -18,6 +21,8 @@ from pandas_dif.results.classes import B, C
 class Purified:
     decision: Decision
     rounds: int
+    #: The outcome of every check that bears on the method.
+    doubts: Sequence[Doubt] = ()
 
 
 def purify(method: Method, sample: Sample) -> Purified:
@@ -27,6 +32,10 @@ def purify(method: Method, sample: Sample) -> Purified:
     item's result does not depend on which others are reported.
     """
     tester, rule = method.purifier(), sample.options.purify
+    if rule == "robust":
+        anchor = robust_anchor(sample)
+        rounds = int((anchor != sample.anchor).any())
+        return Purified(decide(method, replace(sample, anchor=anchor)), rounds)
     tested = sample.anchor & tester.suits(sample.n_categories)
     tested[sample.studied] = True
     current = replace(sample, studied=np.flatnonzero(tested))

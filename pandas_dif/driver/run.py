@@ -12,9 +12,11 @@ import pandas as pd
 from pandas_dif._arrays import Ints
 from pandas_dif._errors import DIFError
 from pandas_dif.driver.decision import check_p_adjust, decide
+from pandas_dif.driver.doubts import Problems, examine
 from pandas_dif.driver.method import Method
 from pandas_dif.driver.purification import Purified, purify
 from pandas_dif.driver.result_rows import sample_block
+from pandas_dif.driver.screening import UNMATCHED
 from pandas_dif.inputs.call.options import Options
 from pandas_dif.inputs.reading.data import Data
 from pandas_dif.inputs.reading.frame import read
@@ -27,10 +29,14 @@ from pandas_dif.stats.tails import normal_quantile
 
 def run(frame: Any, options: Options, method: Method) -> pd.DataFrame:
     """Read a frame and give one method's result."""
-    data = prepare(frame, options, method)
-    samples = data.samples(pooled=method.pooled)
-    blocks = [result_block(method, conclude(method, sample)) for sample in samples]
-    return tidy(blocks, result_columns([method], options))
+    data, blocks, problems = prepare(frame, options, method), [], Problems()
+    for sample in data.samples(pooled=method.pooled, narrow=not method.names_items):
+        outcome = conclude(method, sample)
+        problems.add(outcome.doubts)
+        blocks.append(result_block(method, outcome))
+    result = tidy(blocks, result_columns([method], options))
+    problems.voice()
+    return result
 
 
 def prepare(frame: Any, options: Options, method: Method) -> Data:
@@ -43,6 +49,11 @@ def prepare(frame: Any, options: Options, method: Method) -> Data:
 
 def check_options(method: Method, options: Options) -> None:
     check_p_adjust(options.p_adjust)
+    if method.pooled and options.versus == "rest":
+        raise DIFError(
+            'An omnibus test takes all groups at once, and versus="rest" takes them in '
+            "turn. Drop one."
+        )
     if options.purify == "ets" and not method.classed:
         raise DIFError(
             f'purify="ets" removes class C items, and {method.name} gives no classes. '
@@ -51,16 +62,26 @@ def check_options(method: Method, options: Options) -> None:
 
 
 def conclude(method: Method, sample: Sample) -> Purified:
-    """A method's last word on a sample, after purification if that is asked for."""
+    """A method's last word on a sample, purified if asked for, with its doubts."""
     if sample.options.purify:
-        return purify(method, sample)
-    return Purified(decide(method, sample), 0)
+        outcome = purify(method, sample)
+    else:
+        outcome = Purified(decide(method, sample), 0)
+    last = outcome.decision
+    doubts = examine(last.sample, sample.anchor, method.checks, method.enough_people)
+    if any(d.check == "overlap" and d.status == "problem" for d in doubts):
+        last.findings.notes.discard(UNMATCHED)
+    return replace(outcome, doubts=doubts)
 
 
 def conclusions(
-    data: Data, studied: Mapping[Method, Ints]
+    data: Data, studied: Mapping[Method, Ints], problems: Problems | None = None
 ) -> Iterator[tuple[Method, Purified]]:
-    """Run several methods, each on its own items, sample by sample."""
+    """Run several methods, each on its own items, sample by sample.
+
+    Problems are added to ``problems``, or else given as a warning at the end.
+    """
+    found = problems or Problems()
     studied = {method: items for method, items in studied.items() if len(items)}
     for method, items in studied.items():
         check_options(method, data.options)
@@ -70,7 +91,11 @@ def conclusions(
             for method, suited in studied.items():
                 items = suited[np.isin(suited, sample.studied)]
                 if len(items) and method.pooled == pooled:
-                    yield method, conclude(method, replace(sample, studied=items))
+                    outcome = conclude(method, replace(sample, studied=items))
+                    found.add(outcome.doubts)
+                    yield method, outcome
+    if problems is None:
+        found.voice()
 
 
 def result_columns(methods: Iterable[Method], options: Options) -> list[str]:

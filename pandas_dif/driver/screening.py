@@ -12,6 +12,8 @@ from pandas_dif._arrays import Bools, Floats
 from pandas_dif.driver.method import Findings, Notes
 from pandas_dif.stats.strata import shared
 
+UNMATCHED = "Most people are in strata that lack the other group, and were not matched."
+
 
 @dataclass(frozen=True)
 class Screening:
@@ -54,6 +56,6 @@ def screen(counts: Floats) -> Screening:
         usable &= ~found
     notes.add(
         usable & (n_matched < n.sum(axis=1) / 2),
-        "Most people are in strata that lack the other group, and were not matched.",
+        UNMATCHED,
     )
     return Screening(n, matched, usable, notes)

@@ -13,6 +13,7 @@ from pandas_dif._arrays import Bools, Ints
 from pandas_dif._errors import DIFError
 from pandas_dif.driver import run as driver
 from pandas_dif.driver.docstrings import documented
+from pandas_dif.driver.doubts import Problems
 from pandas_dif.driver.method import Method
 from pandas_dif.inputs.call.columns import as_list
 from pandas_dif.inputs.call.formula import has_model_terms
@@ -27,6 +28,7 @@ from pandas_dif.inputs.call.options import (
     Purify,
     Selector,
     Values,
+    Versus,
 )
 from pandas_dif.inputs.call.survey import Survey
 from pandas_dif.inputs.reading.data import Data
@@ -51,6 +53,7 @@ def compare(
     group: Labels = None,
     reference: LevelsByColumn = None,
     focal: LevelsByColumn = None,
+    versus: Versus = "reference",
     match: Values = None,
     anchor: Selector = None,
     within: Labels = None,
@@ -106,21 +109,23 @@ def compare(
     2         logistic  log_odds_ratio     -0.93       B-
     """
     options = Options.of(locals())
-    chosen = _methods(methods, {"se": se, "information": information}, survey)
+    chosen = chosen_methods(methods, {"se": se, "information": information}, survey)
     blocks: dict[Method, list[Block]] = {method: [] for method in chosen}
-    for needs, sharing in _readings(chosen, options):
+    problems = Problems()
+    for needs, sharing in readings(chosen, options):
         checked = read(data, options, needs)
         studied = {
-            m: _suited(m, checked) if methods is None else checked.studied
+            m: suited(m, checked) if methods is None else checked.studied
             for m in sharing
         }
-        for method, outcome in driver.conclusions(checked, studied):
+        for method, outcome in driver.conclusions(checked, studied, problems):
             blocks[method].append(driver.result_block(method, outcome))
+    problems.voice()
     stacked = [block for method in chosen for block in blocks[method]]
     return tidy(stacked, driver.result_columns(chosen, options))
 
 
-def _methods(
+def chosen_methods(
     methods: Any, errors: Mapping[str, Values], survey: Survey | None
 ) -> list[Method]:
     if methods is None:
@@ -142,25 +147,25 @@ def _methods(
     ]
 
 
-def _readings(
+def readings(
     methods: list[Method], options: Options
 ) -> list[tuple[Needs, list[Method]]]:
     """Let methods share a reading unless they would leave out different people."""
     terms = has_model_terms(options.formula)
-    readings: dict[object, tuple[Needs, list[Method]]] = {}
+    found: dict[object, tuple[Needs, list[Method]]] = {}
     for method in methods:
         needs = method.needs
         private = needs.covariates is not None or (needs.terms and terms)
         columns = [*needs.numbers, *needs.carried, ("replicates", needs.replicates)]
         # A Series cannot be hashed, so the columns are told apart by identity.
         key = method if private else (needs.score, *((k, id(v)) for k, v in columns))
-        shared, sharing = readings.get(key, (needs, []))
+        shared, sharing = found.get(key, (needs, []))
         shared = replace(shared, persons=shared.persons or needs.persons)
-        readings[key] = shared, [*sharing, method]
-    return list(readings.values())
+        found[key] = shared, [*sharing, method]
+    return list(found.values())
 
 
-def _suited(method: Method, data: Data) -> Ints:
+def suited(method: Method, data: Data) -> Ints:
     binary: Bools = np.array(
         [len(data.book.scores[item]) <= 2 for item in data.studied]
     )

@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 from pandas_dif import DIFError, DIFWarning, Survey
-from pandas_dif.inputs.reading import data
+from pandas_dif.inputs.reading import frame as data
 from tests.support import LONG, assert_same, check_result, items_of, simulate, to_long
 
 FRAME = simulate(people=900, categories=[2, 3, 2, 4, 2, 2], groups="FMX").assign(se=0.3)

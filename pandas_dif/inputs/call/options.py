@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, fields
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal, TypeAlias, get_args
 
 import numpy as np
 import pandas as pd
@@ -19,8 +19,9 @@ Selector: TypeAlias = Labels | slice | re.Pattern[str]
 LevelsByColumn: TypeAlias = Labels | Mapping[Any, Labels]
 Values: TypeAlias = "Hashable | pd.Series[Any]"
 Bins: TypeAlias = int | Iterable[float] | None
-Missing: TypeAlias = Literal["omit", "wrong", "drop"]
-Purify: TypeAlias = bool | Literal["ets", "significant"]
+Missing: TypeAlias = Literal["omit", "wrong", "drop", "prorate"]
+Purify: TypeAlias = bool | Literal["ets", "significant", "robust"]
+Versus: TypeAlias = Literal["reference", "rest"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +36,7 @@ class Options:
     group: Labels = None
     reference: LevelsByColumn = None
     focal: LevelsByColumn = None
+    versus: Versus = "reference"
     match: Values = None
     anchor: Selector = None
     within: Labels = None
@@ -59,8 +61,16 @@ class Options:
             # Some calls read an argument twice.
             if isinstance(given := getattr(self, field.name), Iterator):
                 object.__setattr__(self, field.name, list(given))
-        check_choice("missing", self.missing, ("omit", "wrong", "drop"))
-        check_choice("purify", self.purify, (False, True, "ets", "significant"))
+        check_choice("missing", self.missing, get_args(Missing))
+        check_choice(
+            "purify", self.purify, (False, True, "ets", "significant", "robust")
+        )
+        check_choice("versus", self.versus, get_args(Versus))
+        if self.versus == "rest" and self.reference is not None:
+            raise DIFError(
+                'versus="rest" sets each level against everyone else, so there is no '
+                "reference. Drop one of the two."
+            )
         check_number("alpha", self.alpha, above=0, below=1)
         check_number("min_n", self.min_n, at_least=0, whole=True)
         if self.bins is not None and self.bin_width is not None:

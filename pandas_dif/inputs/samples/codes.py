@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
-from pandas_dif._arrays import Floats
+import numpy as np
+
+from pandas_dif._arrays import Floats, Ints
 from pandas_dif.inputs.call.options import Label
 from pandas_dif.inputs.call.roles import Roles
 
@@ -44,6 +47,23 @@ class Codebook:
     #: For each item, the rows with a response.
     answered: Floats
     match_values: Floats | None
+
+    @cached_property
+    def score_table(self) -> Floats:
+        """``scores`` as item × code, padded with NaN."""
+        sizes = np.array([len(scores) for scores in self.scores])
+        table = np.full((len(sizes), max(sizes.max(), 1)), np.nan)
+        table[np.arange(table.shape[1]) < sizes[:, None]] = np.concatenate(self.scores)
+        return table
+
+    def only(self, items: Ints) -> Codebook:
+        """The codebook of some items, renumbered in that order."""
+        return replace(
+            self,
+            items=[self.items[item] for item in items],
+            scores=[self.scores[item] for item in items],
+            answered=self.answered[items],
+        )
 
     def size(self, role: str) -> int:
         return len(self.levels[role].cells) if role in self.levels else 1

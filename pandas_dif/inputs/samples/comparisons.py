@@ -23,10 +23,16 @@ class Comparison:
     #: The group column's place and name. None if people are not grouped.
     column: int | None
     name: Label
-    #: The reference level, then the focal ones.
+    #: The reference level, then the focal ones. Pooled levels are named by one text.
     levels: tuple[Label, ...]
     #: The place in ``levels``, or -1, of each code of the column and last of a blank.
     lookup: Ints
+
+    def sides(self, everyone: Comparison) -> Ints:
+        """The place here, or -1, of each group of a comparison that takes this in."""
+        sides, taken = np.full(len(everyone.levels), -1), everyone.lookup >= 0
+        sides[everyone.lookup[taken]] = self.lookup[taken]
+        return sides
 
 
 def comparisons(
@@ -45,13 +51,20 @@ def comparisons(
         reference = _for_column("reference", options.reference, column, columns)
         focal = _for_column("focal", options.focal, column, columns)
         present = None if held is None else held[place]
-        first, *others = _choose(column, labels, reference, focal, present)
-        for codes in [[first, *others]] if pooled else [[first, o] for o in others]:
+        rest = options.versus == "rest"
+        first, others = _choose(column, labels, reference, focal, present, rest)
+        named = [labels[code] for code in first]
+        name = named[0] if len(named) == 1 else ", ".join(map(str, named))
+        if rest and pooled:
+            name, first, others = named[0], first[:1], first[1:]
+        elif rest:
+            name = "rest"
+        for codes in [others] if pooled else [[code] for code in others]:
             lookup = np.full(len(labels) + 1, -1, code_dtype(len(labels)))
-            lookup[codes] = np.arange(len(codes))
-            yield Comparison(
-                place, column.name, tuple(labels[c] for c in codes), lookup
-            )
+            lookup[first] = 0
+            lookup[codes] = 1 + np.arange(len(codes))
+            levels = (name, *(labels[code] for code in codes))
+            yield Comparison(place, column.name, levels, lookup)
 
 
 def _for_column(
@@ -72,9 +85,14 @@ def _for_column(
 
 
 def _choose(
-    column: Column, labels: list[Label], reference: Any, focal: Any, held: Bools | None
-) -> list[int]:
-    """The codes of the reference level and of the focal levels."""
+    column: Column,
+    labels: list[Label],
+    reference: Any,
+    focal: Any,
+    held: Bools | None,
+    against_rest: bool,
+) -> tuple[list[int], list[int]]:
+    """The codes of the reference levels (against the rest, all) and the focal ones."""
     codes = {label_key(label): code for code, label in enumerate(labels)}
 
     def code_of(argument: str, level: Any) -> int:
@@ -90,20 +108,34 @@ def _choose(
     if len(labels) < 2:
         found = f"only one group, {shown(labels[0])}" if labels else "no group"
         raise DIFError(f"The {column} holds {found}. DIF needs two groups or more.")
-    named = [] if focal is None else [code_of("focal", f) for f in as_list(focal)]
-    named = list(dict.fromkeys(named))
-    rest = [code for code in range(len(labels)) if code not in named]
-    if focal is not None and not (named and rest):
-        raise DIFError(
-            f"focal must name some, but not all, of the levels of the {column}: "
-            f"{listing(labels)}. One must be left as the reference."
-        )
+
+    def codes_of(argument: str, given: Any) -> list[int]:
+        if given is None:
+            return []
+        one = isinstance(given, tuple) and given in labels
+        levels = [given] if one else as_list(given)
+        if not levels:
+            raise DIFError(
+                f"{argument} must name some of the levels of the {column}: "
+                f"{listing(labels)}."
+            )
+        return list(dict.fromkeys(code_of(argument, level) for level in levels))
+
+    first, named = codes_of("reference", reference), codes_of("focal", focal)
+    rest = [code for code in range(len(labels)) if code not in {*named, *first}]
     here = rest if held is None else [code for code in rest if held[code]]
-    first = None if reference is None else code_of("reference", reference)
+    if against_rest:
+        return list(range(len(labels))), named or (here if len(here) > 1 else rest)
+    if both := [labels[code] for code in first if code in named]:
+        raise DIFError(f"{listing(both)} is given as both reference and focal.")
+    if not rest and not (first and named):
+        given, other = ("focal", "the reference") if named else ("reference", "focal")
+        raise DIFError(
+            f"{given} must name some, but not all, of the levels of the {column}: "
+            f"{listing(labels)}. One must be left as {other}."
+        )
     # Enough levels must be left for the parts that were not named.
-    if len(set(here) - {first}) >= (first is None) + (not named):
+    if len(here) >= (not first) + (not named):
         rest = here or rest
-    first = rest[0] if first is None else first
-    if first in named:
-        raise DIFError(f"{shown(labels[first])} is given as both reference and focal.")
-    return [first, *(named or [code for code in rest if code != first])]
+    first = first or rest[:1]
+    return first, named or [code for code in rest if code not in first]

@@ -16,6 +16,7 @@ from pandas_dif.inputs.call.options import Options
 from pandas_dif.inputs.samples.responses import Wide
 from pandas_dif.inputs.samples.rows import Parts, Rows, Weigh, Weighted
 from pandas_dif.inputs.samples.strata import Strata, binned_strata, own_strata
+from pandas_dif.inputs.samples.totals import Totals
 from pandas_dif.stats.binning import grid_values, order_statistics, within_span
 
 
@@ -29,10 +30,13 @@ class Layout:
     n_within: int
     n_groups: int
 
+    def cells(self, levels: int) -> int:
+        return self.scores.size * self.n_within * levels * self.n_groups
+
     def check_size(self, levels: int) -> None:
         n_items, categories = self.scores.shape
         strata = self.n_within * levels
-        if n_items * strata * self.n_groups * categories > _limits.TABLE_CELLS:
+        if self.cells(levels) > _limits.TABLE_CELLS:
             raise DIFError(
                 f"{n_items:,} items × {strata:,} strata × {self.n_groups} groups × "
                 f"{categories} categories is more than the limit of "
@@ -53,19 +57,26 @@ class Matching:
     axis: Floats
     #: For totals, the final stratum of each item × counted level × category.
     target: Ints | None = None
+    #: The unweighted counts, once they are made.
+    known: Floats | None = None
 
     def counts(self, weigh: Weigh | None = None) -> Floats:
         """Item × within × counted level × group × category."""
+        if weigh is None and self.known is not None:
+            return self.known
         layout, strata = self.layout, self.strata
         layout.check_size(len(strata))
         return self.parts.reduce(lambda rows: _count(rows, layout, strata, weigh))
 
+    def final_counts(self, weigh: Weigh | None = None) -> Floats:
+        """Item × within × final stratum × group × category."""
+        if self.target is None:
+            return self.counts(weigh)
+        self.layout.check_size(self.axis.shape[-1])
+        return regroup(self.counts(weigh), self.target, self.axis.shape[-1])
+
     def tables(self, weigh: Weigh | None = None) -> Tables:
-        counts = self.counts(weigh)
-        levels = self.axis.shape[-1]
-        if self.target is not None:
-            self.layout.check_size(levels)
-            counts = regroup(counts, self.target, levels)
+        counts, levels = self.final_counts(weigh), self.axis.shape[-1]
         counts = counts.reshape(len(counts), -1, *counts.shape[3:])
         held = np.flatnonzero(counts.any(axis=(0, 2, 3)))
         held = held if len(held) else np.zeros(1, np.intp)
@@ -150,42 +161,35 @@ def _sums(strata: Strata, scores: NDArray[Any], weights: Floats | None) -> Float
 
 
 def total(rows: Rows, scores: Floats, anchor: Bools) -> NDArray[Any]:
-    """Each row's total over the anchor. A missing response has the lowest score."""
-    base = float(scores[anchor, 0].sum())
-    earned = rows.responses.sum((scores - scores[:, :1]) * anchor[:, None])
-    if earned.dtype.kind != "f" and base.is_integer() and abs(base) < _limits.SCORE:
-        return np.asarray(earned + int(base))
-    return np.asarray(np.round(earned + base, 8))
+    return Totals(scores)(rows, anchor)
 
 
-def on_total(
-    parts: Parts[Rows],
-    layout: Layout,
-    options: Options,
-    scores: Floats,
-    anchor: Bools,
-    own: Floats,
+def on_total(parts: Parts[Rows], layout: Layout) -> Matching:
+    """Match on a total that is in ``match``, each of its values a stratum."""
+    values = parts.reduce(lambda rows: _distinct(_match(rows)), np.union1d)
+    return on_values(parts, layout, values)
+
+
+def with_own_scores(
+    counted: Matching, options: Options, scores: Floats, own: Floats
 ) -> Matching:
     """Match on the anchor total plus ``own`` (-1, 0 or 1, by item) × the item's score.
 
-    Rows are counted once, by the anchor total. Each item's own score is then added,
-    and bins are formed, on the tables.
+    Rows were counted once, by the anchor total. Each item's own score is added, and
+    bins are formed, on the tables.
     """
-    parts = parts.map(lambda rows: replace(rows, match=total(rows, scores, anchor)))
-    values = parts.reduce(lambda rows: _distinct(_match(rows)), np.union1d)
-    counted = on_values(parts, layout, values)
-    values = counted.strata.lower
-    layout.check_size(len(values))
-    totals = np.round(values[:, None] + (own[:, None] * layout.scores)[:, None], 8)
-    binned = np.array((2 * totals % 1).any(axis=(1, 2)))
+    values, added = counted.strata.lower, own[:, None] * counted.layout.scores
+    totals = np.round(values[:, None] + added[:, None], 8)
+    doubled = 2 * totals
+    binned = np.array((doubled != np.rint(doubled)).any(axis=(1, 2)))
     binned |= options.bins is not None or options.bin_width is not None
-    if not binned.any():
-        if not own.any():
-            return counted
-        strata = own_strata(np.unique(totals))
-        axis = np.tile(strata.lower, (3, 1, 1))
-        return replace(counted, axis=axis, target=strata.locate(totals))
-    return _binned_totals(counted, options, totals, binned, scores)
+    if binned.any():
+        return _binned_totals(counted, options, totals, binned, scores)
+    if not own.any():
+        return counted
+    strata = own_strata(np.unique(totals))
+    axis = np.tile(strata.lower, (3, 1, 1))
+    return replace(counted, axis=axis, target=strata.locate(totals))
 
 
 def _distinct(totals: NDArray[Any]) -> Floats:

@@ -2,35 +2,53 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property, partial
 
 import numpy as np
 
 from pandas_dif import _limits
-from pandas_dif._arrays import MISSING, Bools, Floats
+from pandas_dif._arrays import MISSING, Bools, Floats, Ints
 from pandas_dif._errors import DIFError
+from pandas_dif.counting import merge_groups
 from pandas_dif.inputs.call.options import Missing
 from pandas_dif.inputs.samples.codes import Codebook
-from pandas_dif.inputs.samples.responses import Long, code_lookup, count_categories
+from pandas_dif.inputs.samples.coverage import Coverage, cells_of, find_coverage
+from pandas_dif.inputs.samples.responses import Long
 from pandas_dif.inputs.samples.rows import Parts, Rows
 
 
-@dataclass(frozen=True)
-class Census:
-    """Who answered what. These add up."""
+@dataclass(frozen=True, eq=False)
+class People:
+    """One comparison's rows in the codebook's codes, and what they answered."""
 
-    people: float
-    rows: int
-    #: People by item × category.
-    counts: Floats
+    parts: Parts[Rows]
+    book: Codebook
+    n_groups: int
+    #: Whether the codebook describes just these rows, which saves a pass.
+    everyone: bool = False
+    #: More groups, already counted, and the side that each of them is on here.
+    among: tuple[People, Ints] | None = None
 
-    def __add__(self, other: Census) -> Census:
-        return Census(
-            self.people + other.people,
-            self.rows + other.rows,
-            self.counts + other.counts,
-        )
+    @cached_property
+    def counts(self) -> Floats:
+        """Item × group × category."""
+        if self.among:
+            return merge_groups(self.among[0].counts, self.among[1], 1)
+        n_items, width = self.book.score_table.shape
+        return self.parts.reduce(partial(_counts, n_items, (self.n_groups, width)))
+
+    @cached_property
+    def coverage(self) -> Coverage:
+        if self.among:
+            return self.among[0].coverage.merged(self.among[1])
+        return find_coverage(self.parts, self.book, self.n_groups)
+
+
+def _counts(n_items: int, shape: tuple[int, int], rows: Rows) -> Floats:
+    return rows.responses.count(
+        np.arange(n_items), lambda s: rows.group[s].astype(np.intp), shape, rows.weight
+    )
 
 
 @dataclass(frozen=True)
@@ -44,125 +62,67 @@ class Settled:
     dropped: float
     #: Rows that ``missing="wrong"`` added to long data.
     added: int
-    #: The share of the anchor's responses that are missing.
-    anchor_gaps: float
 
 
-def settle_gaps(
-    parts: Parts[Rows],
-    book: Codebook,
-    missing: Missing,
-    relevant: Bools,
-    anchor: Bools,
-    everyone: float | None,
-) -> Settled:
-    """Apply ``missing`` to the relevant items, as if there were no other people.
-
-    ``everyone`` is the number of people if the codebook describes just these rows,
-    which saves a pass.
-    """
-    width = max(len(scores) for scores in book.scores)
-    n_items = len(book.items)
-
-    def census(rows: Rows) -> Census:
-        counts = count_categories(rows.responses, n_items, width, rows.weight)
-        return Census(rows.n_people, len(rows), counts)
-
-    dropped, added, n_rows = 0.0, 0, 0
-    if everyone is not None and missing == "omit":
-        people, answered, used = everyone, book.answered, book.scores
-    else:
-        found = parts.reduce(census)
-        if missing != "omit":
-            given = _given(parts, book, found) & relevant[:, None]
-        if missing == "drop":
-            parts = parts.map(lambda rows: _complete(rows, given, relevant, width))
-            before, found = found, parts.reduce(census)
-            dropped = before.people - found.people
-        people, n_rows, answered = found.people, found.rows, found.counts.sum(axis=1)
-        used = [
-            s[n[: len(s)] > 0] for s, n in zip(book.scores, found.counts, strict=True)
-        ]
-
-    used = _with_floor(used, relevant)
-    if any(new is not old for new, old in zip(used, book.scores, strict=True)):
-        lookup = code_lookup(book.scores, used)
-        parts = parts.map(lambda r: replace(r, responses=r.responses.recode(lookup)))
-    if missing == "wrong":
-        parts = parts.map(lambda rows: _filled(rows, given))
-        added = parts.reduce(len) - n_rows if book.roles.person else 0
-    counted = answered[anchor & (answered > 0)]
-    gaps = 1 - counted.mean() / people if len(counted) and people else 0.0
-    return Settled(parts, _padded(used), answered > 0, dropped, added, float(gaps))
-
-
-def _given(parts: Parts[Rows], book: Codebook, census: Census) -> Bools:
-    """Item × ``within`` cell. What nobody in a booklet answered was not in it."""
-    if not book.roles.within:
-        return np.asarray(census.counts.any(axis=1, keepdims=True))
-    items, shape = (
-        np.arange(len(book.items)),
-        (book.size("within"), max(census.counts.shape[1], 1)),
-    )
-
-    def answers(rows: Rows) -> Floats:
-        cell = rows.within_codes
-        if rows.changing_row(cell) is not None:
+def settle_missing(people: People, missing: Missing, relevant: Bools) -> Settled:
+    """Apply ``missing`` to the relevant items, as if there were no other people."""
+    book, parts, dropped, added = people.book, people.parts, 0.0, 0
+    if missing in ("wrong", "drop"):
+        given = people.coverage.common & relevant[:, None]
+        if given.shape[1] < book.size("within"):
             raise DIFError(
                 "within changes within a person, so it cannot say which items a person "
                 'was given. Keep missing="omit", or split the data with by=.'
             )
-        counts = rows.responses.count(
-            items, lambda s: cell[s].astype(np.intp), shape, None
-        )
-        return np.asarray(counts.sum(axis=2))
-
-    return parts.reduce(answers) > 0
-
-
-def _complete(rows: Rows, given: Bools, relevant: Bools, width: int) -> Rows:
-    answered = rows.responses.sum(
-        np.tile(relevant[:, None], max(width, 1)).astype(float)
-    )
-    return rows.take(np.flatnonzero(answered == given.sum(axis=0)[rows.within_codes]))
-
-
-def _filled(rows: Rows, given: Bools) -> Rows:
-    rows = with_absent_rows(rows, given)
-    return replace(rows, responses=rows.responses.filled(given, rows.within_codes))
+    if missing == "drop":
+        dropped = parts.reduce(lambda rows: rows.n_people)
+        parts = parts.map(partial(_complete, given, book.score_table.shape[1]))
+        dropped -= parts.reduce(lambda rows: rows.n_people)
+        people = People(parts, book, people.n_groups)
+    table = book.score_table
+    used = ~np.isnan(table) if people.everyone else people.counts.any(axis=1)
+    scores, places = _own_scores(table, used, relevant)
+    if (used & (places != np.arange(used.shape[1]))).any():
+        lookup = np.where(used, places, MISSING).astype(np.uint8)
+        parts = parts.map(lambda r: replace(r, responses=r.responses.recode(lookup)))
+    if missing == "wrong":
+        before, parts = parts, parts.map(partial(_filled, given))
+        added = parts.reduce(len) - before.reduce(len) if book.roles.person else 0
+    return Settled(parts, scores, used.any(axis=1), dropped, added)
 
 
-def _with_floor(used: Sequence[Floats], relevant: Bools) -> list[Floats]:
-    """Give a constant item the test's lowest score as an unused lowest category.
+def _complete(given: Bools, width: int, rows: Rows) -> Rows:
+    cell = cells_of(rows, given)
+    counted = rows.responses.blanked(~given, cell)
+    answered = counted.sum(np.ones((len(given), width)))
+    return rows.take(np.flatnonzero(answered == given.sum(axis=0)[cell]))
 
-    If all who answered an item were right, a blank must still count as wrong.
+
+def _filled(given: Bools, rows: Rows) -> Rows:
+    rows = _with_absent_rows(rows, given)
+    return replace(rows, responses=rows.responses.filled(given, cells_of(rows, given)))
+
+
+def _own_scores(table: Floats, used: Bools, relevant: Bools) -> tuple[Floats, Ints]:
+    """The ``used`` scores, padded with each item's highest, and each code's place.
+
+    A constant item gets the test's lowest score as an unused lowest category: if all
+    who answered it were right, a blank must still count as wrong.
     """
-    held = [
-        scores
-        for scores, keep in zip(used, relevant, strict=True)
-        if keep and len(scores)
-    ]
-    floor = min((scores[0] for scores in held), default=0.0)
-    if floor == 1 and all(len(scores) == 1 for scores in held):
+    sizes, places = used.sum(axis=1), used.cumsum(axis=1) - 1
+    lowest, held = np.where(used, table, np.inf).min(axis=1), relevant & (sizes > 0)
+    floor = lowest[held].min() if held.any() else 0.0
+    if floor == 1 and (sizes[held] == 1).all():
         floor = 0.0
-    return [
-        np.array([floor, scores[0]])
-        if len(scores) == 1 and scores[0] > floor
-        else scores
-        for scores in used
-    ]
+    raised = (sizes == 1) & (lowest > floor)
+    places += raised[:, None]
+    scores = np.full((len(table), max(sizes.max(), 2)), -np.inf)
+    scores[raised, 0], scores[sizes == 0, 0] = floor, 0
+    scores[np.nonzero(used)[0], places[used]] = table[used]
+    return np.maximum.accumulate(scores, axis=1), places
 
 
-def _padded(used: Sequence[Floats]) -> Floats:
-    padded = np.zeros((len(used), max(2, *(len(scores) for scores in used))))
-    for row, scores in zip(padded, used, strict=True):
-        if len(scores):
-            row[:] = scores[-1]
-            row[: len(scores)] = scores
-    return padded
-
-
-def with_absent_rows(rows: Rows, given: Bools) -> Rows:
+def _with_absent_rows(rows: Rows, given: Bools) -> Rows:
     """Add a blank response for each item that a person was given and has no row for.
 
     ``given`` is item × ``within`` cell.
@@ -170,7 +130,7 @@ def with_absent_rows(rows: Rows, given: Bools) -> Rows:
     responses = rows.responses
     if not isinstance(responses, Long) or responses.person is None:
         return rows
-    people, cell = np.arange(len(rows))[rows.people], rows.within_codes
+    people, cell = np.arange(len(rows))[rows.people], cells_of(rows, given)
     absent = int(
         given.sum(axis=0)[cell[people]].sum() - given[responses.item, cell].sum()
     )

@@ -13,7 +13,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from pandas_dif._arrays import MISSING, Bools, Codes, Floats, Ints, chunks, tally
+from pandas_dif._arrays import MISSING, Bools, Codes, Floats, Ints, chunks, pick, tally
 from pandas_dif.counting import CellOf, count_long, count_wide
 
 
@@ -74,6 +74,32 @@ class Wide:
         """Give the lowest score to blanks where item × ``cell`` says it was given."""
         fill = (self.codes == MISSING) & given.take(cell, axis=1)
         return Wide(self.codes * ~fill, self.gaps and not given.all())
+
+    def blanked(self, where: Bools, cell: Ints) -> Wide:
+        """Take away the responses where item × ``cell`` says so."""
+        codes = self.codes.copy()
+        for item in np.flatnonzero(where.any(axis=1)):
+            codes[item, where[item].take(cell)] = MISSING
+        return Wide(codes, gaps=True)
+
+    def answered(
+        self, cell: Ints, size: int, weights: Floats | None
+    ) -> tuple[Floats, Ints]:
+        """The responses by item × cell, and each person's number of them."""
+        n_items = len(self.codes)
+        found = np.tile(tally(cell, size, weights), (n_items, 1))
+        each = np.full(len(self), n_items, np.min_scalar_type(n_items))
+        if self.gaps:
+            few = size <= 4 and weights is None  # then masks beat bincount
+            masks = [cell == one for one in range(size * few)]
+            for counts, codes in zip(found, self.codes, strict=True):
+                blank = codes == MISSING
+                each -= blank
+                if few:
+                    counts -= [np.count_nonzero(blank & mask) for mask in masks]
+                else:
+                    counts -= np.bincount(cell[blank], pick(weights, blank), size)
+        return found, each
 
 
 @dataclass(frozen=True)
@@ -137,9 +163,32 @@ class Long:
         fill = (self.codes == MISSING) & given[self.item, cell]
         return replace(self, codes=self.codes * ~fill)
 
+    def blanked(self, where: Bools, cell: Ints) -> Long:
+        """Take away the responses where item × ``cell`` says so."""
+        return replace(
+            self, codes=np.where(where[self.item, cell], MISSING, self.codes)
+        )
+
+    def answered(
+        self, cell: Ints, size: int, weights: Floats | None
+    ) -> tuple[Floats, Ints]:
+        """The responses by item × cell, and each person's number of them."""
+        known = self.codes != MISSING
+        lowest = replace(self, codes=~known * np.uint8(MISSING))
+        found = lowest.count(
+            np.arange(self.n_items),
+            lambda s: cell[s].astype(np.intp),
+            (size, 1),
+            weights,
+        )
+        if self.person is None:
+            return found[..., 0], known.view(np.uint8)
+        people = int(self.person.max(initial=-1)) + 1
+        return found[..., 0], np.bincount(self.person[known], minlength=people)
+
     def _looked_up(self, table: NDArray[Any], missing: int) -> NDArray[Any]:
         width = table.shape[1]
-        flat = np.pad(table, [(0, 0), (0, 1)], constant_values=missing).ravel()
+        flat = np.hstack([table, np.full_like(table[:, :1], missing)]).ravel()
         out = np.empty(len(self), table.dtype)
         for part in chunks(len(self)):
             places = self.item[part].astype(np.intp) * (width + 1)

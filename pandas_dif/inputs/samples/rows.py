@@ -125,12 +125,20 @@ class Parts(Protocol[Part]):
     def whole(self) -> Part:
         """The only partition. A DIFError if the data are not in this process."""
 
+    @property
+    def in_memory(self) -> bool:
+        return False
+
 
 @dataclass(frozen=True)
 class InMemory(Parts[Part]):
     """One partition, here."""
 
     part: Part
+
+    @property
+    def in_memory(self) -> bool:
+        return True
 
     @property
     def whole(self) -> Part:
@@ -150,3 +158,37 @@ class InMemory(Parts[Part]):
         self, function: Callable[[Part], Weighted], ranks: Floats
     ) -> Floats:
         return order_statistics(*function(self.whole), ranks)
+
+
+@dataclass(frozen=True)
+class Deferred(Parts[Part]):
+    """Partitions that are not made unless they are used."""
+
+    make: Callable[[], Parts[Part]]
+
+    @cached_property
+    def _made(self) -> Parts[Part]:
+        return self.make()
+
+    @property
+    def whole(self) -> Part:
+        return self._made.whole
+
+    @property
+    def in_memory(self) -> bool:
+        return self._made.in_memory
+
+    def map(self, function: Callable[[Part], Result]) -> Parts[Result]:
+        return Deferred(lambda: self._made.map(function))
+
+    def reduce(
+        self,
+        function: Callable[[Part], Result],
+        combine: Callable[[Result, Result], Result] = operator.add,
+    ) -> Result:
+        return self._made.reduce(function, combine)
+
+    def order_statistics(
+        self, function: Callable[[Part], Weighted], ranks: Floats
+    ) -> Floats:
+        return self._made.order_statistics(function, ranks)

@@ -2,26 +2,33 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterator, Sequence
-from dataclasses import dataclass, field
-from typing import Any, Literal
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import Any, Literal, TypeVar
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from pandas_dif import _limits
 from pandas_dif._arrays import Bools, Codes, Floats, Ints
-from pandas_dif.counting import Tables
+from pandas_dif._errors import listing, shown
+from pandas_dif.counting import Tables, merge_groups
 from pandas_dif.inputs.call.options import Label, Options
 from pandas_dif.inputs.samples import matching
 from pandas_dif.inputs.samples.codes import Cell, Codebook
 from pandas_dif.inputs.samples.comparisons import Comparison
+from pandas_dif.inputs.samples.matching import Matching
+from pandas_dif.inputs.samples.missing_responses import People
 from pandas_dif.inputs.samples.rows import Parts, Rows, Weigh
 from pandas_dif.inputs.samples.strata import check_span
+from pandas_dif.inputs.samples.totals import Totals
 from pandas_dif.stats.binning import grid_values, union, within_span
 
 #: Whether a studied item is added to its own total or left out of it.
 Own = Literal["added", "removed"]
+Kept = TypeVar("Kept")
 
 
 @dataclass(frozen=True)
@@ -59,14 +66,28 @@ class Sample:
     studied: Ints
     #: For every item, whether it is in the anchor. None is if ``match`` is given.
     anchor: Bools
+    #: The anchor as the call names it, with any items that one group never had.
+    named_anchor: Bools
+    #: These people before ``missing`` was applied.
+    people: People
+    #: Gives the sample that also holds the column's other compared levels.
+    wider: Callable[[], Sample] | None = None
     #: Set to count with other weights, in the same strata.
     weigh: Weigh | None = None
-    _memo: dict[Hashable, Any] = field(default_factory=dict, repr=False)
+    #: What was worked out for these people. Copies share it, so a key must hold the
+    #: ``studied`` and ``anchor`` that its value rests on.
+    memo: dict[Hashable, Any] = field(default_factory=dict, repr=False)
 
     @property
     def rows(self) -> Rows:
         """All rows. This is a DIFError on Dask: prefer ``tables`` or ``parts``."""
         return self.parts.whole
+
+    @property
+    def place(self) -> str:
+        """Which analysis this is, for a message."""
+        levels = f"{shown(self.comparison.name)}: {listing(self.comparison.levels)}"
+        return f"{listing(self.cell)}; {levels}" if self.cell else levels
 
     @property
     def n_groups(self) -> int:
@@ -90,24 +111,83 @@ class Sample:
     @property
     def is_discrete(self) -> bool:
         """Whether the matching score's values are few enough to be strata."""
-        if self.book.roles.totals:
+        if not self.has_match:
             counted = self.anchor.copy()
             counted[self.studied] = True
             return not (2 * self.scores[counted] % 1).any()
         values = self._match_values()
         return values is not None and within_span(values)
 
+    @property
+    def all_groups(self) -> Sample:
+        """The reference and every focal level; against the rest, every level.
+
+        The comparisons of one column and cell share it, and so its ``memo``.
+        """
+        return self.wider() if self.wider else self
+
+    @property
+    def sides(self) -> Ints:
+        """The group here, or -1, of each group of ``all_groups``."""
+        return self.comparison.sides(self.all_groups.comparison)
+
+    @property
+    def has_match(self) -> bool:
+        """Whether people are matched on something other than the anchor."""
+        return bool(self.book.roles.match or self.book.roles.match_term)
+
+    @property
+    def totals(self) -> Totals:
+        """How to sum an anchor. For the checks on a model, blanks are prorated."""
+        found, summed = self.people.coverage, self.book.roles.totals
+        in_part = found.uneven & ~found.one_group[:, None]
+        prorate = self.options.missing == "prorate" or not summed
+        prorate = prorate and self.frames.in_memory
+        offered = found.common if summed else found.given
+        return Totals(
+            self.scores,
+            in_part if summed and in_part.any() else None,
+            offered if prorate and not found.complete else None,
+        )
+
     def tables(self, own: Own = "added") -> Tables:
         """The studied items' counts, matched as the call asks. Do not write to them."""
-        key = (own, self.anchor.tobytes(), self.studied.tobytes())
-        if self._memo.get("key") != key:
-            self._memo.update(key=key, matching=self._matching(own), tables=None)
-        plan: matching.Matching = self._memo["matching"]
         if self.weigh:
-            return plan.tables(self.weigh)
-        tables: Tables = self._memo["tables"] or plan.tables()
-        self._memo["tables"] = tables
-        return tables
+            return self.matching(own).tables(self.weigh)
+        return self._recent(("tables", own), lambda: self.matching(own).tables())
+
+    def matching(self, own: Own = "added", *, binned: bool = True) -> Matching:
+        """The strata of ``tables``. Unless ``binned``, a total's bins are ignored."""
+        if self.has_match:
+            return self.counted()
+        options = self.options if binned else Options()
+        return self._recent(
+            ("matching", own, binned),
+            lambda: matching.with_own_scores(
+                self.counted(), options, self.scores, self._own(own)
+            ),
+        )
+
+    def counted(self) -> Matching:
+        """The studied items' counts by ``match``, or by each total over the anchor."""
+        return self._recent("counted", self._count)
+
+    @property
+    def is_counted(self) -> bool:
+        return self._key in self.memo.get("counted", ())
+
+    @property
+    def _key(self) -> tuple[bytes, bytes]:
+        return self.anchor.tobytes(), self.studied.tobytes()
+
+    def _recent(self, name: Hashable, make: Callable[[], Kept]) -> Kept:
+        """Remember a value for the last two choices of items."""
+        kept: dict[Hashable, Kept] = self.memo.setdefault(name, {})
+        if self._key not in kept:
+            if len(kept) > 1:
+                del kept[next(iter(kept))]
+            kept[self._key] = make()
+        return kept[self._key]
 
     def answers(self, own: Own = "added") -> Iterator[Answers]:
         """Each studied item's rows in turn, for methods that cannot use tables."""
@@ -122,7 +202,7 @@ class Sample:
 
     def total(self, rows: Rows) -> NDArray[Any]:
         """Each row's total over the anchor."""
-        return matching.total(rows, self.scores, self.anchor)
+        return self.totals(rows, self.anchor)
 
     def columns(self, labels: Sequence[Label]) -> pd.DataFrame:
         """Columns of the user's frame, as they are, in line with ``rows``."""
@@ -131,37 +211,78 @@ class Sample:
 
     def _own(self, own: Own) -> Floats:
         """How many times each studied item's score is added to the anchor total."""
-        if not self.book.roles.totals:
+        if self.has_match:
             return np.zeros(len(self.studied))
         return np.subtract(own == "added", self.anchor[self.studied], dtype=float)
 
     def _match_values(self) -> Floats | None:
         """The values of a discrete ``match``. Those of all the data will do."""
-        if "values" not in self._memo:
+        if "values" not in self.memo:
             values = self.book.match_values
             if self.book.roles.match and (values is None or not within_span(values)):
                 values = self.parts.reduce(_grid_of_match, union)
-            self._memo["values"] = values
-        found: Floats | None = self._memo["values"]
+            self.memo["values"] = values
+        found: Floats | None = self.memo["values"]
         return found
 
-    def _matching(self, own: Own) -> matching.Matching:
-        parts, options = self.parts, self.options
-        layout = matching.Layout(
-            self.studied,
-            self.scores[self.studied],
-            self.book.size("within"),
-            self.n_groups,
-        )
-        if self.book.roles.totals:
-            return matching.on_total(
-                parts, layout, options, self.scores, self.anchor, self._own(own)
-            )
+    @property
+    def _layout(self) -> matching.Layout:
+        scores, cells = self.scores[self.studied], self.book.size("within")
+        return matching.Layout(self.studied, scores, cells, self.n_groups)
+
+    @property
+    def _matched(self) -> Parts[Rows]:
+        """The rows with the matching score in ``match``."""
+        if self.has_match:
+            return self.parts
+        return self.parts.map(partial(self.totals.matched, self.anchor))
+
+    def _plan(self) -> Matching:
+        parts, layout = self._matched, self._layout
+        if not self.has_match:
+            return matching.on_total(parts, layout)
         values = None if self.asks_for_bins else self._match_values()
         if values is None:
-            return matching.on_bins(parts, layout, options)
+            return matching.on_bins(parts, layout, self.options)
         check_span(values, self.book.roles.match)
         return matching.on_values(parts, layout, values)
+
+    def _count(self) -> Matching:
+        if wider := self._counted_together():
+            counts = merge_groups(wider.counts(), self.sides, 3)
+            parts = self._matched
+            return replace(wider, parts=parts, layout=self._layout, known=counts)
+        plan = self._plan()
+        return replace(plan, known=plan.counts())
+
+    def _counted_together(self) -> Matching | None:
+        """The counts of all groups at once, if this pair's are sums of them."""
+        if not self.people.among:
+            return None
+        wider = self.all_groups
+        if not (self.sides >= 0).all() and not (
+            self.is_discrete and wider.is_discrete and not self.asks_for_bins
+        ):
+            return None
+        if not np.array_equal(self.scores, wider.scores):
+            return None
+        if not self.has_match:
+            ours, theirs = self.totals, wider.totals
+            if (
+                (self.anchor != wider.anchor).any()
+                or not (ours.left_out is None is theirs.left_out)
+                or (theirs.prorated is not None and (self.sides < 0).any())
+                or not np.array_equal(ours.prorated, theirs.prorated)  # type: ignore[arg-type]
+            ):
+                return None
+        wider = replace(wider, studied=self.studied)
+        return wider._recent("shared", wider._count_if_small)
+
+    def _count_if_small(self) -> Matching | None:
+        plan = self._plan()
+        if plan.layout.cells(len(plan.strata)) > _limits.SHARED_CELLS:
+            return None
+        return replace(plan, known=plan.counts())
 
 
 def _grid_of_match(rows: Rows) -> Floats | None:

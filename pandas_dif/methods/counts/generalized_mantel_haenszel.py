@@ -22,6 +22,7 @@ from pandas_dif.inputs.call.options import (
     Purify,
     Selector,
     Values,
+    Versus,
 )
 from pandas_dif.inputs.samples.sample import Sample
 from pandas_dif.stats.counts.general_association import general_association
@@ -40,6 +41,7 @@ def generalized_mantel_haenszel(
     group: Labels = None,
     reference: LevelsByColumn = None,
     focal: LevelsByColumn = None,
+    versus: Versus = "reference",
     match: Values = None,
     anchor: Selector = None,
     within: Labels = None,

@@ -26,6 +26,7 @@ from pandas_dif.inputs.call.options import (
     Purify,
     Selector,
     Values,
+    Versus,
 )
 from pandas_dif.inputs.call.survey import Survey
 from pandas_dif.inputs.reading.data import Data
@@ -51,6 +52,7 @@ def mantel_haenszel(
     group: Labels = None,
     reference: LevelsByColumn = None,
     focal: LevelsByColumn = None,
+    versus: Versus = "reference",
     match: Values = None,
     anchor: Selector = None,
     within: Labels = None,
@@ -152,21 +154,12 @@ class MantelHaenszel(SurveyMethod):
         counts, notes = screening.matched, screening.notes
         found = stats.mantel_haenszel(counts, correction=self.correction)
         breslow_day, breslow_day_df = stats.breslow_day(counts, found.odds_ratio)
-        infinite = np.isinf(found.d_dif)
         for odds, side in ((0, "reference"), (np.inf, "focal")):
             notes.add(
                 found.odds_ratio == odds,
-                f"The odds ratio is {odds}, so D-DIF is infinite and has no standard "
-                f"error: no right answer in the {side} group shares a stratum with a "
-                "wrong one in the other.",
+                f"The odds ratio is {odds}, so D-DIF is infinite: no right answer in "
+                f"the {side} group is matched with a wrong one in the other.",
             )
-        notes.add(
-            screening.usable
-            & ~infinite
-            & np.isnan(breslow_day)
-            & (self.survey is None),
-            "Breslow-Day needs two strata with no empty margin.",
-        )
         return screening.findings(
             {
                 "estimate": found.d_dif,

@@ -25,6 +25,7 @@ from pandas_dif.inputs.call.options import (
     Purify,
     Selector,
     Values,
+    Versus,
 )
 from pandas_dif.inputs.call.survey import Survey
 from pandas_dif.inputs.samples.sample import Sample
@@ -46,6 +47,7 @@ def standardization(
     group: Labels = None,
     reference: LevelsByColumn = None,
     focal: LevelsByColumn = None,
+    versus: Versus = "reference",
     match: Values = None,
     anchor: Selector = None,
     within: Labels = None,

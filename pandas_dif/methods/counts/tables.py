@@ -17,6 +17,7 @@ from pandas_dif.inputs.call.options import (
     Options,
     Selector,
     Values,
+    Versus,
 )
 from pandas_dif.inputs.reading.frame import read
 from pandas_dif.inputs.samples.sample import Sample
@@ -37,6 +38,7 @@ def tables(
     group: Labels = None,
     reference: LevelsByColumn = None,
     focal: LevelsByColumn = None,
+    versus: Versus = "reference",
     match: Values = None,
     anchor: Selector = None,
     within: Labels = None,

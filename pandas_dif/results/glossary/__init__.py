@@ -7,6 +7,7 @@ import re
 from pandas_dif.results.glossary import (
     bayes,
     beta,
+    doubts,
     irt,
     logistic,
     observed,
@@ -15,7 +16,7 @@ from pandas_dif.results.glossary import (
 )
 from pandas_dif.results.glossary._term import Term
 
-FAMILIES = (shared, observed, logistic, bayes, beta, irt, summary)
+FAMILIES = (shared, observed, logistic, bayes, beta, irt, doubts, summary)
 GLOSSARY: dict[str, Term] = {
     name: entry for family in FAMILIES for name, entry in family.TERMS.items()
 }

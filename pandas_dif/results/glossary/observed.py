@@ -5,7 +5,7 @@ from pandas_dif.results.glossary._term import Term
 TERMS = {
     "odds_ratio": Term(
         "float64",
-        "The Mantel-Haenszel odds ratio. Above 1 favours the reference group.",
+        "The Mantel-Haenszel odds ratio. Above 1 favors the reference group.",
     ),
     "breslow_day": Term(
         "float64",
@@ -25,7 +25,7 @@ TERMS = {
         "float64", "The SMD over the item's SD in both groups together."
     ),
     "liu_agresti_odds_ratio": Term(
-        "float64", "The cumulative odds ratio. Above 1 favours the reference group."
+        "float64", "The cumulative odds ratio. Above 1 favors the reference group."
     ),
     "impact": Term(
         "float64",
@@ -40,7 +40,8 @@ TERMS = {
     "level": Term("label", "The level of the group column that the row describes."),
     "role": Term(
         "text",
-        "``reference`` or ``focal``; in ``irt_parameters``, ``both`` if shared.",
+        "``reference`` or ``focal``; in ``irt_parameters``, ``both`` if shared; for "
+        "a continuous group, ``low``, ``middle`` or ``high``.",
     ),
     "stratum": Term("int64", "The stratum's number within the item and comparison."),
     "score": Term(
@@ -51,6 +52,10 @@ TERMS = {
         "float64", "The upper end of the stratum on the matching score."
     ),
     "response": Term("float64", "The item score of a category."),
+    "response_high": Term(
+        "float64",
+        "The highest item score that a model merged with ``response``; else the same.",
+    ),
     "count": Term("int64", "The people in a cell of a count table."),
     "people": Term(
         "float64", "The people at this score; in a model, the expected number."
