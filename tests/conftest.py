@@ -15,12 +15,9 @@ settings.register_profile(
 settings.load_profile("quick")
 
 
-def pytest_collection_modifyitems(items):
+def pytest_configure(config):
     """Most tests use a few items, one with large DIF, which earns this warning."""
-    quiet = pytest.mark.filterwarnings(f"ignore:{OPENING}")
-    for item in items:
-        if isinstance(item, pytest.Function) and "doubts" not in item.path.name:
-            item.add_marker(quiet)
+    config.addinivalue_line("filterwarnings", f"ignore:{OPENING}")
 
 
 @pytest.fixture

@@ -199,10 +199,7 @@ def one_sided_dif(case: Case) -> Verdict:
     cluster = case.evidence and case.evidence.cluster
     if case.evidence is None or cluster is None:
         return _TOO_FEW
-    robust = case.sample.options.purify == "robust"
-    # The worst of many focal groups must stand out further.
-    bar = 1 + 0.5 * np.log10(len(case.evidence.shifts))
-    if robust or abs(cluster.offset) <= 0.1 or cluster.offset_z <= bar:
+    if case.sample.options.purify == "robust" or not cluster.tilted:
         return Verdict("ok", cluster.offset, "DIF does not tilt the total.")
     side = "the focal" if cluster.offset > 0 else "the reference"
     return Verdict(

@@ -107,6 +107,16 @@ class Shifts:
         heights = np.exp(np.maximum(-0.5 * z * z, -50)).sum(axis=1)
         return float(grid[heights.argmax()]), float(heights.max())
 
+    def is_tilted(self, centre: float, bar: float) -> bool:
+        """Whether a cluster at ``centre`` is ``bar`` standard errors of an item off 0.
+
+        In small samples two clusters melt into one that lies between them, so half
+        of that will do if the items clearly disagree.
+        """
+        z = abs(centre) * np.sqrt(np.median(self.variance))
+        p = special.chdtrc(len(self.shift), ((self.shift / self.width) ** 2).sum())
+        return bool(abs(centre) > _SLACK and z > bar - 0.5 * (p < 0.01))
+
     def false_flags(self, gap: float) -> float:
         """The share of fair items that a ``gap`` alone makes significant at 5%.
 
@@ -121,9 +131,10 @@ class Cluster:
     """The largest set of items that agree with each other."""
 
     members: Bools
-    #: The most that a focal group's cluster is off 0, and that in standard errors.
+    #: Where it lies, in the focal group in which that is furthest from 0.
     offset: float
-    offset_z: float
+    #: Whether that is far enough to bias a total over all of the items.
+    tilted: bool
 
 
 def largest_cluster(comparisons: list[Shifts]) -> Cluster | None:
@@ -133,20 +144,21 @@ def largest_cluster(comparisons: list[Shifts]) -> Cluster | None:
     tail of χ².
     """
     squares, df = np.zeros((2, len(comparisons[0].placed)))
-    offsets = [(0.0, 0.0)]
+    # The worst of many focal groups must stand out further.
+    offsets, bar = [], 1 + 0.5 * np.log10(len(comparisons))
     for shifts in comparisons:
         if len(shifts.shift) >= _FEWEST:
             centre, _ = shifts.peak()
             squares[shifts.placed] += ((shifts.shift - centre) / shifts.width) ** 2
             df += shifts.placed
-            offsets += [(abs(centre) * np.sqrt(np.median(shifts.variance)), centre)]
+            offsets += [(shifts.is_tilted(centre, bar), abs(centre), centre)]
     if not df.any():
         return None
     reach = special.chdtri(np.maximum(df, 1), special.chdtrc(1, 4))
     distance = np.where(df > 0, squares / reach, np.inf)
     members = distance <= max(1, np.sort(distance)[_FEWEST - 1])
-    z, centre = max(offsets)
-    return Cluster(members, centre, float(z))
+    tilted, _, centre = max(offsets)
+    return Cluster(members, centre, tilted)
 
 
 def rivalry(shifts: Shifts, members: Bools) -> float:
