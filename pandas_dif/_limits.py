@@ -18,8 +18,6 @@ SCORE = 1e9
 PEOPLE = 1e15
 #: Cells in the count tables of one comparison: items × strata × groups × categories.
 TABLE_CELLS = 50_000_000
-#: Up to this many cells, all of a column's groups are counted in one pass.
-SHARED_CELLS = 10_000_000
 #: Matched people for one item's exact test.
 EXACT_PEOPLE = 200_000
 #: Columns that the terms of a regression may expand to, and those times the rows.

@@ -13,6 +13,8 @@ from pandas_dif._arrays import Codes, Floats, Ints, chunks, pick
 #: Gives, for a slice of rows, each row's cell as a new ``intp`` array. It is a
 #: function so that the cells of all rows are never in memory at once.
 CellOf = Callable[[slice], Ints]
+#: Up to this many cells, all of a column's groups are counted in one pass.
+SHARED_CELLS = 10_000_000
 
 
 @dataclass(frozen=True)

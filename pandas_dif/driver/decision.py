@@ -38,7 +38,8 @@ def decide(method: Method, sample: Sample) -> Decision:
     """Analyse a sample, adjust its p-values and class its items."""
     options = sample.options
     findings = method.analyse(sample)
-    p_adjusted = adjusted(findings["p_value"], options.p_adjust, options.alpha)
+    p_values = np.append(findings["p_value"], np.ones(findings.passed_over))
+    p_adjusted = adjusted(p_values, options.p_adjust, options.alpha)[: len(findings.n)]
     significant = p_adjusted < options.alpha
     severity = method.classify(findings, significant, options.alpha)
     small = findings.n.min(axis=1) < options.min_n
@@ -68,7 +69,7 @@ def check_p_adjust(name: str | None) -> None:
     if not isinstance(name, str) or name.lower() not in {*multitest_alias, *_R_NAMES}:
         raise DIFError(
             f"p_adjust={shown(name)} is not a method of statsmodels' multipletests "
-            'or of p.adjust in R. Choose None, or for example "holm" or "BH".'
+            'or of p.adjust in R. Choose None, or for example "holm" or "fdr_bh".'
         )
 
 

@@ -60,6 +60,8 @@ class Findings:
     values: Mapping[str, Any] = field(default_factory=dict)
     #: The rows' labels, if the rows are not the studied items.
     labels: Sequence[Label] | None = None
+    #: Items left untested because they looked fair. An adjustment of p counts them.
+    passed_over: int = 0
 
     def __getitem__(self, column: str) -> Floats:
         return np.broadcast_to(self.values.get(column, np.nan), len(self.n))
@@ -113,6 +115,10 @@ class Method(ABC):
 
     def check(self, data: Data) -> None:  # noqa: B027
         """Refuse data that it cannot analyse."""
+
+    def focus(self, sample: Sample) -> Sample:
+        """The anchor and the items to report on, if the call does not purify."""
+        return sample
 
     def purifier(self) -> Method:
         """The method that tests single items while the anchor is purified."""

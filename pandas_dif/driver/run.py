@@ -66,7 +66,7 @@ def conclude(method: Method, sample: Sample) -> Purified:
     if sample.options.purify:
         outcome = purify(method, sample)
     else:
-        outcome = Purified(decide(method, sample), 0)
+        outcome = Purified(decide(method, method.focus(sample)), 0)
     last = outcome.decision
     doubts = examine(last.sample, sample.anchor, method.checks, method.enough_people)
     if any(d.check == "overlap" and d.status == "problem" for d in doubts):

@@ -10,9 +10,9 @@ from itertools import groupby
 import numpy as np
 import pandas as pd
 
-from pandas_dif import _limits
 from pandas_dif._arrays import Bools, Ints
 from pandas_dif._errors import DIFError, warn
+from pandas_dif.counting import SHARED_CELLS
 from pandas_dif.inputs.call.options import Options
 from pandas_dif.inputs.reading.by_cells import Analysis, Cells, analyses
 from pandas_dif.inputs.reading.codebook import Encoded
@@ -125,7 +125,7 @@ class _Column:
             return self._sample(comparison, self._everyone, wider=False)
         size = book.score_table.size * book.size("within") * len(whole.levels)
         among = None
-        if size <= _limits.SHARED_CELLS and self.data.options.missing in (
+        if size <= SHARED_CELLS and self.data.options.missing in (
             "omit",
             "prorate",
         ):

@@ -11,10 +11,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from pandas_dif import _limits
 from pandas_dif._arrays import Bools, Codes, Floats, Ints
 from pandas_dif._errors import listing, shown
-from pandas_dif.counting import Tables, merge_groups
+from pandas_dif.counting import SHARED_CELLS, Tables, merge_groups
 from pandas_dif.inputs.call.options import Label, Options
 from pandas_dif.inputs.samples import matching
 from pandas_dif.inputs.samples.codes import Cell, Codebook
@@ -280,7 +279,7 @@ class Sample:
 
     def _count_if_small(self) -> Matching | None:
         plan = self._plan()
-        if plan.layout.cells(len(plan.strata)) > _limits.SHARED_CELLS:
+        if plan.layout.cells(len(plan.strata)) > SHARED_CELLS:
             return None
         return replace(plan, known=plan.counts())
 
