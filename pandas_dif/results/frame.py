@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -13,6 +14,7 @@ from numpy.typing import ArrayLike
 from pandas_dif._errors import DIFError, listing
 from pandas_dif.results.classes import CATEGORIES
 from pandas_dif.results.glossary import term
+from pandas_dif.results.glossary.shared import BY
 
 _CATEGORY = pd.CategoricalDtype(list(CATEGORIES), ordered=True)
 #: pandas' own choice for text: object in pandas 2, str in pandas 3.
@@ -41,7 +43,10 @@ class Block:
 
 
 def tidy(blocks: Sequence[Block], columns: Sequence[str]) -> pd.DataFrame:
-    """Stack blocks: the keys, then ``columns``. A float column may be left out."""
+    """Stack blocks: the keys, then ``columns``. A float column may be left out.
+
+    The column ``by_columns``, if it is asked for, gets the names of the keys.
+    """
     keys = list(blocks[0].keys)
     clashes = [key for key in keys if key in columns]
     if clashes:
@@ -51,8 +56,9 @@ def tidy(blocks: Sequence[Block], columns: Sequence[str]) -> pd.DataFrame:
         )
     lengths = [block.length for block in blocks]
     data = {key: _labels([b.keys[key] for b in blocks], lengths) for key in keys}
+    record = json.dumps([str(key) for key in keys], ensure_ascii=False)
     for name in columns:
-        values = [block.values.get(name, np.nan) for block in blocks]
+        values = [record if name == BY else b.values.get(name, np.nan) for b in blocks]
         data[name] = _column(name, values, lengths)
     frame = pd.DataFrame(dict(enumerate(data.values())), copy=False)
     frame.columns = pd.Index(list(data), tupleize_cols=False)

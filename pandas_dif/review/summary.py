@@ -25,25 +25,24 @@ def summary(result: pd.DataFrame, *, by: Labels = None) -> pd.DataFrame:
         that were not analysed, belong to no comparison and are not counted.
     by : label or list of labels, optional
         Columns to count apart, such as an item bank's content area; ``[]`` for none.
-        By default the result's own ``by`` columns are recognised, with a warning if a
-        merge or a filter has left that in doubt.
+        By default, those that the result names in ``by_columns``.
 
     Returns
     -------
     DataFrame
         One row for each ``by`` cell, comparison and method, in the result's order. The
         counts ``C-``, ``B-``, ``A``, ``B+``, ``C+`` and ``unclassed`` add up to
-        ``n_items``, and are never NaN.
+        ``n_items``, and are never NaN. :func:`brief` fits the table to a screen.
 
     Examples
     --------
     >>> import pandas_dif
     >>> exam = pandas_dif.datasets.simulated_exam()
     >>> result = exam.dif.mantel_haenszel(item=slice("q1", "q20"), group="language")
-    >>> result.dif.summary().drop(columns=["group", "method"])
-      reference    focal  C-  B-   A  B+  C+  unclassed  n_items
-    0   English   French   0   0  20   0   0          0       20
-    1   English  Spanish   1   0  19   0   0          0       20
+    >>> result.dif.summary().dif.brief()
+          group    focal  C-  B-   A  B+  C+  unclassed  n_items
+    0  language   French   0   0  20   0   0          0       20
+    1  language  Spanish   1   0  19   0   0          0       20
     """
     return count_classes(read_saved(result, by, "summary"))
 

@@ -15,7 +15,7 @@ from pandas_dif.inputs.call.options import Label, Labels
 from pandas_dif.inputs.stored.result_keys import (
     cell_codes,
     comparison_columns,
-    infer_by,
+    find_by,
     with_index,
 )
 from pandas_dif.inputs.values.labels import label_key
@@ -81,9 +81,8 @@ def read_estimates(
         ~np.isnan(d) | frame.filter(["measure", "method"]).notna().any(axis=1)
     ]
     if by is None:
-        labels = (
-            infer_by(rows, [estimate, std_error], FEWEST_ITEMS) if len(rows) else []
-        )
+        values, done = [estimate, std_error], "Priors were estimated"
+        labels = find_by(rows, FEWEST_ITEMS, done, values=values) if len(rows) else []
     else:
         labels = [column.name for column in column_names(frame).columns("by", by)]
     keys = [*labels, *comparison_columns(frame)]

@@ -1,11 +1,12 @@
 """Which rows of a saved result belong together: its comparisons and ``by`` cells.
 
-A result keeps its ``by`` columns before ``item``. A merge moves them, and puts other
-columns there, as does a saved index. So they are told by what they do to the rows.
+A result names its ``by`` columns in ``by_columns``. In a frame without that record they
+stand before ``item``, but so may the columns of a merge, which leaves a guess.
 """
 
 from __future__ import annotations
 
+import json
 import re
 from collections.abc import Sequence
 from contextlib import suppress
@@ -13,10 +14,12 @@ from contextlib import suppress
 import numpy as np
 import pandas as pd
 
-from pandas_dif._arrays import Ints
+from pandas_dif._arrays import Bools, Ints
 from pandas_dif._errors import DIFError, listing, warn
 from pandas_dif.inputs.call.options import Label
 from pandas_dif.inputs.values.numbers import factorize
+from pandas_dif.results.glossary import GLOSSARY
+from pandas_dif.results.glossary.shared import BY, TERMS
 
 _SAVED_INDEX = re.compile(r"Unnamed: \d+(\.\d+)?|index|level_0|")
 
@@ -44,56 +47,98 @@ def cell_codes(frame: pd.DataFrame, columns: Sequence[Label]) -> Ints:
     return cells
 
 
-def infer_by(
-    frame: pd.DataFrame,
-    values: Sequence[Label],
-    fewest: int,
-    *,
-    apart: Sequence[Label] = (),
-    done: str = "Priors were estimated",
-) -> list[Label]:
-    """The ``by`` columns: those without which an item repeats within a comparison.
+def recorded_by(frame: pd.DataFrame) -> tuple[list[Label], list[str], Bools]:
+    """The recorded ``by`` columns, those that are gone, and the rows with no record.
 
-    Where a further column may be one, its place decides and a warning says so.
-    ``values`` are never among them, and a cell under ``fewest`` items is implausible.
-    Columns in ``apart`` separate rows as a comparison does.
+    A file holds every column label as text, so they are matched as text.
     """
-    if "item" not in frame:
-        return []
+    names: dict[str, None] = {}
+    unrecorded = np.ones(len(frame), bool)
+    # A merge of two results has renamed both records.
+    for column in (BY, f"{BY}_x", f"{BY}_y"):
+        codes, records = factorize(frame[column], BY) if column in frame else ((), [])
+        for code, record in enumerate(records):
+            with suppress(TypeError, ValueError):
+                if isinstance(listed := json.loads(record), list):
+                    names |= dict.fromkeys(map(str, listed))
+                    unrecorded &= codes != code
+    labels = {str(label): label for label in frame.columns[::-1]}
+    gone = [name for name in names if name not in labels]
+    return [labels[name] for name in names if name in labels], gone, unrecorded
+
+
+def find_by(
+    frame: pd.DataFrame,
+    fewest: int,
+    done: str,
+    *,
+    values: Sequence[Label] = (),
+    apart: Sequence[Label] = (),
+    row: Label = "item",
+) -> list[Label]:
+    """The ``by`` columns: those on record, and any without which a ``row`` repeats.
+
+    ``values`` are never among them, and a cell under ``fewest`` rows is implausible.
+    Columns in ``apart`` separate rows as a comparison does. ``done`` begins a warning.
+    """
+    recorded, gone, unrecorded = recorded_by(frame)
+    if row not in frame:
+        return recorded
     labels: list[Label] = list(frame.columns)
     comparison = [*comparison_columns(frame), *apart]
-    leading = labels[: labels.index("item")]
+    leading = labels[: labels.index(row)]
     front = labels[: max(len(leading), min(map(labels.index, comparison), default=0))]
-    candidates = _labels_among(frame, front, ["item", *comparison, *values])
-    by = _needed(frame, [*comparison, "item"], candidates, values)
-
-    keys = [*comparison, *by]
-    cells = _count(frame, keys)
-    sizes = [name for name in ("n_reference", "n_focal") if name in frame]
-    same_people = bool(sizes) and _count(frame, [*keys, *sizes]) == cells
-    doubtful = []
-    for label in candidates:
-        finer = np.bincount(cell_codes(frame, [*keys, label]))
-        if len(finer) == cells:  # it only describes the cells, as after a filter
-            by += [label] * (label in leading)
-        elif not same_people and np.median(finer) >= fewest:
-            doubtful += [label] * (label in leading or label == front[-1])
-    sure = [label for label in candidates if label in by]
-    taken = [x for x in candidates if x in by or (x in doubtful and x in leading)]
+    keys = [*comparison, *recorded]
+    own = [x for x in labels if x in GLOSSARY and frame[x].dtype.kind == "f"]
+    values = [*values, *own, *TERMS, "n"]
+    if unrecorded.any() and not unrecorded.all():
+        # A concat puts the columns that its first frame lacks at the end.
+        blank = frame.loc[~unrecorded].isna().all()
+        leading += [x for x in labels if x not in GLOSSARY and blank[x]]
+        front = list(dict.fromkeys(front + leading))
+    candidates = labels_among(frame, front, [row, *keys, *values])
+    needed = _needed(frame, [*keys, row], candidates, values)
+    by, doubtful, taken = [*recorded, *needed], [], []
+    if gone or unrecorded.any():
+        rows = frame if gone else frame.loc[unrecorded]
+        cells = count_cells(rows, keys + needed)
+        for label in (x for x in candidates if x not in needed):
+            finer = cell_codes(rows, [*keys, *needed, label])
+            if finer.max() + 1 == cells:  # it describes the cells, as after a filter
+                by += [label] * (label in leading)
+            elif np.median(np.bincount(finer)) >= fewest and (
+                label in leading or label == front[-1]
+            ):
+                doubtful += [label]
+                if label in leading and _like_cells(rows, keys + needed, finer):
+                    taken += [label]
+    sure, taken = ([x for x in labels if x in some] for some in (by, by + taken))
     if doubtful:
         warn(
             f"It is unclear whether {listing(doubtful)} came from by= or from a merge. "
             f"{done} as with by={taken}. To choose, pass by={sure} or "
             f"by={sure + doubtful}."
         )
+    elif len(by) < len(recorded) + len(gone):
+        warn(
+            f"The result was split by {listing(gone)}, which is no longer among its "
+            f"columns. {done} as with by={taken}. Keep the column, or pass by=."
+        )
     return taken
 
 
-def _count(frame: pd.DataFrame, columns: Sequence[Label]) -> int:
+def _like_cells(frame: pd.DataFrame, keys: list[Label], finer: Ints) -> bool:
+    """Whether each finer cell's rows stand together, or the counts of people differ."""
+    sizes = [name for name in ("n_reference", "n_focal") if name in frame]
+    same = sizes and count_cells(frame, keys + sizes) == count_cells(frame, keys)
+    return not same or bool((np.diff(finer) >= 0).all())
+
+
+def count_cells(frame: pd.DataFrame, columns: Sequence[Label]) -> int:
     return int(cell_codes(frame, columns).max(initial=-1)) + 1
 
 
-def _labels_among(
+def labels_among(
     frame: pd.DataFrame, columns: Sequence[Label], but: Sequence[Label]
 ) -> list[Label]:
     """The columns that could label cells: no saved index, and no lists in cells."""
@@ -115,17 +160,18 @@ def _needed(
     """The coarsest candidates that, with ``keys``, tell all rows apart."""
 
     def enough(columns: Sequence[Label]) -> bool:
-        return _count(frame, [*keys, *columns]) == len(frame)
+        return count_cells(frame, [*keys, *columns]) == len(frame)
 
     def levels(column: Label) -> int:
-        return _count(frame, [column])
+        return count_cells(frame, [column])
 
     if not enough(candidates):
-        others = _labels_among(frame, list(frame.columns), values)
+        others = labels_among(frame, list(frame.columns), values)
         fitting = sorted((x for x in others if enough([*candidates, x])), key=levels)
-        repeated = frame.loc[frame.duplicated(keys), "item"].unique()
+        repeated = frame.loc[frame.duplicated(keys), keys[-1]].unique()
         raise DIFError(
-            f"Item {listing(repeated, most=3)} has several rows in one comparison. "
+            f"{str(keys[-1]).title()} {listing(repeated, most=3)} has several rows in "
+            "one comparison. "
             "Name the columns that tell the analyses apart with by="
             + (f" (perhaps {listing(fitting[:1])})" if fitting else "")
             + ", or drop the rows that a merge or concat repeated."

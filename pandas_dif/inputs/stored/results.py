@@ -14,12 +14,11 @@ from pandas_dif.inputs.call.options import Label, Labels
 from pandas_dif.inputs.stored.result_keys import (
     cell_codes,
     comparison_columns,
-    infer_by,
+    find_by,
     with_index,
 )
 from pandas_dif.inputs.values.numbers import as_numbers
 from pandas_dif.results.classes import CATEGORIES
-from pandas_dif.results.glossary import GLOSSARY
 from pandas_dif.results.wording import name
 
 _NEEDED = ("item", "method", "category")
@@ -66,15 +65,13 @@ def read_saved(
     frame = _with_floats(frame, call, numbers)
     frame["category"] = _categories(frame["category"])
     own = [*comparison_columns(frame), "method"]
+    # A row of distractors is an item's option.
+    option = ["option"] * ("option" in frame and "distractors" in set(frame["method"]))
     if by is None:
-        values = [label for label in frame if label in GLOSSARY and label not in own]
-        values = [v for v in values if v in _NEEDED or frame[v].dtype.kind == "f"]
-        found = infer_by(
-            frame, values, _FEWEST, apart=["method"], done="Items were grouped"
-        )
+        found = find_by(frame, _FEWEST, "Items were grouped", apart=["method", *option])
         return Saved(frame, found)
     found = [c.name for c in column_names(frame).columns("by", by) if c.name not in own]
-    _check_once(frame, [*found, *own, "item"])
+    _check_once(frame, [*found, *own, *option, "item"])
     return Saved(frame, found)
 
 
@@ -123,11 +120,8 @@ def read_roots(result: pd.DataFrame, by: Labels) -> dict[str, pd.DataFrame]:
     frame = _with_floats(frame, "plot", ["root", "eigenvalue"])
     own = [key for key in ("group", "level") if key in frame]
     if by is None:
-        roots = frame.drop(columns="item", errors="ignore").rename(
-            columns={"root": "item"}
-        )
         apart = [key for key in own if key == "level"]
-        cells = infer_by(roots, ["n"], 1, apart=apart, done="Lines were drawn")
+        cells = find_by(frame, 1, "Lines were drawn", apart=apart, row="root")
     else:
         cells = [c.name for c in column_names(frame).columns("by", by)]
     lines = {}

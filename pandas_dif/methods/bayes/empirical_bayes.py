@@ -21,7 +21,7 @@ from pandas_dif.methods.bayes.priors import Priors, choose_priors
 from pandas_dif.results import classes
 from pandas_dif.results.frame import Block, Pick, tidy
 from pandas_dif.results.glossary.bayes import BANDS, FUTURE, POSTERIOR
-from pandas_dif.results.glossary.shared import LEADING
+from pandas_dif.results.glossary.shared import LEADING, TRAILING
 from pandas_dif.stats.bayes import normal_prior
 from pandas_dif.stats.bayes.normal_prior import Normal
 from pandas_dif.stats.tails import chi2_p, normal_quantile
@@ -67,8 +67,7 @@ def empirical_bayes(
         else by the index.
     by : column label or list, optional
         Columns that, with the comparison, split the rows into cells of one prior each;
-        ``[]`` for none. By default the result's own ``by`` columns are recognised, with
-        a warning if a merge or a filter has left that in doubt.
+        ``[]`` for none. By default, those that the result names in ``by_columns``.
 
     Returns
     -------
@@ -120,7 +119,9 @@ def empirical_bayes(
             "future_prob", normal_prior.predictive(after, future, alpha)
         )
     block = Block(len(d), values, {key: _pick(given.frame[key]) for key in given.by})
-    return tidy([block], [*LEADING, *POSTERIOR, *(FUTURE if future_n else ()), "note"])
+    return tidy(
+        [block], [*LEADING, *POSTERIOR, *(FUTURE if future_n else ()), *TRAILING]
+    )
 
 
 def _evidence(given: Estimates) -> tuple[Floats, Floats]:

@@ -4,7 +4,7 @@ from pandas_dif.results.glossary._term import Term
 
 #: Before a method's own columns, in order.
 LEADING = {
-    "item": Term("label", "The item, labelled as in the data."),
+    "item": Term("label", "The item, labeled as in the data."),
     "group": Term("label", "The name of the group column."),
     "reference": Term("label", "The reference level."),
     "focal": Term("label", "The focal level; in an omnibus test, all of them as text."),
@@ -49,8 +49,16 @@ PURIFIED = {
     "rounds": Term("int64", "How many times the anchor was changed."),
 }
 
+#: The column in which a frame records how it was split.
+BY = "by_columns"
+
 #: The last columns.
 TRAILING = {
+    BY: Term(
+        "text",
+        'The names of the ``by`` columns as a JSON list, such as ``["year"]`` or '
+        "``[]``. The calls that take a result read it.",
+    ),
     "note": Term("text", "Empty, or why a number is missing or should be doubted."),
 }
 

@@ -117,6 +117,7 @@ def test_a_left_merge_keeps_the_items_that_were_not_analysed(mh):
 def test_a_column_that_may_be_by_gives_a_warning(yearly):
     gender = yearly[yearly["group"] == "gender"]
     forms = gender[gender["item"].isin(ITEMS[:10]) == (gender["year"] == 2020)]
+    forms = forms.drop(columns="by_columns")
     with pytest.warns(DIFWarning, match=r"as with by=\['year'\]"):
         found = empirical_bayes(forms)
     assert_frame_equal(found, empirical_bayes(forms, by="year"))
