@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections import Counter
-from os.path import commonprefix
 from typing import Any
 
 import numpy as np
@@ -184,7 +183,8 @@ def _cut_column(column: pd.Series[Any], most: int) -> pd.Series[Any]:
     """Labels as text of at most this length. Those that differ still do."""
     texts = [_escaped(label) for label in column]
     distinct = list(dict.fromkeys(texts))
-    start = len(commonprefix(distinct))
+    differ = (len(set(letters)) > 1 for letters in zip(*distinct, strict=False))
+    start = next((place for place, yes in enumerate(differ) if yes), 0)
     ways = [
         lambda text: text[: most - 1] + "…",
         lambda text: _cut(text, most),

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping, Set
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence, Set
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -11,47 +11,67 @@ import pandas as pd
 
 from pandas_dif._errors import DIFError, listing, shown
 from pandas_dif.inputs.call.columns import Names, as_list
-from pandas_dif.inputs.reading.checks.answer_keys import as_answer, choice, options
 from pandas_dif.inputs.values.labels import label_key
 from pandas_dif.inputs.values.numbers import parse_cell
+from pandas_dif.inputs.values.raw_answers import options
+from pandas_dif.inputs.values.text import trimmed
+
+#: What may part the answers to several items in one text.
+SEPARATORS = ",;|\t"
 
 
 @dataclass(frozen=True)
 class Rule:
     """How to score one item. With neither key nor scores, it holds scores already."""
 
-    #: The right answers, as given.
-    key: list[Any]
-    #: These three go by ``as_answer``.
-    scores: dict[Hashable, float]
-    missing: set[Hashable]
-    omitted: set[Hashable]
+    scores: list[tuple[Any, float]]
+    missing: list[Any]
+    omitted: list[Any]
     reverse: bool
+    exact: bool
+    #: The right answers.
+    key: Sequence[Any] = ()
+    #: Whether the key was a set of letters, which says that their order is free.
+    is_set: bool = False
 
 
-def read_rules(items: Names, arguments: Mapping[str, Any], *, long: bool) -> list[Rule]:
-    """Each item's rule, from ``key``, ``scores``, ``reverse`` and the codes."""
-    keys = _keys(items, arguments["key"], long)
-    scales = _scales(items, arguments["scores"])
-    missing, omitted = (_codes(items, a, arguments[a]) for a in ("missing", "omitted"))
-    reverse = _reversed(items, arguments["reverse"])
-    rules = [
-        Rule(keys.get(p, []), scales[p], missing[p], omitted[p], p in reverse)
+def read_rules(items: Names, arguments: Mapping[str, Any]) -> list[Rule]:
+    """Each item's rule, as yet without its key."""
+    scales = _scales(items, arguments.get("scores"))
+    missing, omitted = (
+        _codes(items, a, arguments.get(a)) for a in ("missing", "omitted")
+    )
+    reverse, exact = (_chosen(items, a, arguments.get(a)) for a in ("reverse", "exact"))
+    return [
+        Rule(scales[p], missing[p], omitted[p], p in reverse, p in exact)
         for p in range(len(items.labels))
     ]
-    # Options numbered 1 to 4 that lack their key would pass for scores.
-    numbered = any(
-        isinstance(as_answer(k), float) for key in keys.values() for k in key
-    )
-    unkeyed = [x for p, x in enumerate(items.labels) if p not in keys and not scales[p]]
-    if numbered and unkeyed:
+
+
+def with_key(rule: Rule, entry: Any) -> Rule:
+    """A list is of alternatives, but a set of letters is one multi-select answer."""
+    answers = [answer for answer in plain_values(entry) if label_key(answer) != ""]
+    letters = [options(answer) for answer in answers]
+    if isinstance(entry, Set) and {len(letter) for letter in letters} == {1}:
+        key = ["".join(sorted(letters)).upper()]
+        return replace(rule, key=key, is_set=True, exact=False)
+    return replace(rule, key=answers)
+
+
+def check_all_keyed(
+    items: Names, rules: list[Rule], keys: list[dict[int, Any]]
+) -> None:
+    """Options numbered 1 to 4 that lack their key would pass for scores."""
+    keyed = {place for key in keys for place in key}
+    answers = (x for key in keys for entry in key.values() for x in plain_values(entry))
+    unkeyed = [
+        x for p, x in enumerate(items.labels) if p not in keyed and not rules[p].scores
+    ]
+    if unkeyed and any(np.isfinite(np.float64(parse_cell(x))) for x in answers):
         raise DIFError(
             f"key has no answer for item {listing(unkeyed)}. Add it, or give None as "
             "the key of an item that is already scored."
         )
-    for label, rule in zip(items.labels, rules, strict=True):
-        _check_rule(label, rule)
-    return rules
 
 
 def as_mapping(argument: str, given: Any) -> dict[Any, Any] | None:
@@ -94,39 +114,37 @@ def _by_place(items: Names, argument: str, given: dict[Any, Any]) -> dict[int, A
     return found
 
 
-def _keys(items: Names, key: Any, long: bool) -> dict[int, list[Any]]:
+def read_keys(items: Names, key: Any, argument: str, *, long: bool) -> dict[int, Any]:
+    """Each item's entry in a key, by the item's place."""
     if key is None:
         return {}
-    by_item, count = as_mapping("key", key), len(items.labels)
+    by_item, count = as_mapping(argument, key), len(items.labels)
     if by_item is not None:
-        entries = _by_place(items, "key", by_item)
-    elif long or isinstance(key, Set):
+        return _by_place(items, argument, by_item)
+    if long or isinstance(key, Set):
         raise DIFError(
-            "key must say which item each answer is for: give a dict or a Series by "
-            "item id."
+            f"{argument} must say which item each answer is for: give a dict or a "
+            "Series by item id."
         )
-    else:
-        letters = isinstance(key, str) and count > 1
-        answers = list("".join(key.split())) if letters else as_list(key)
-        if len(answers) != count:
-            raise DIFError(
-                f"key has {len(answers)} answers for {count} items. Give one for each "
-                "item in order, or a dict by item."
-            )
-        entries = dict(enumerate(answers))
-    return {place: _right_answers(entry) for place, entry in entries.items()}
+    answers = key_list(key) if count > 1 else as_list(key)
+    if len(answers) != count:
+        raise DIFError(
+            f"{argument} has {len(answers)} answers for {count} items. Give one for "
+            "each item in order, or a dict by item."
+        )
+    return dict(enumerate(answers))
 
 
-def _right_answers(entry: Any) -> list[Any]:
-    """A list is of alternatives, but a set of letters is one multi-select answer."""
-    answers = [answer for answer in plain_values(entry) if as_answer(answer) != ""]
-    letters = [options(as_answer(answer)) for answer in answers]
-    if isinstance(entry, Set) and {len(letter) for letter in letters} == {1}:
-        return ["".join(sorted(letters)).upper()]
-    return answers
+def key_list(key: Any) -> list[Any]:
+    """The answers to several items. A text has a character for each, or is parted."""
+    if not isinstance(key, str):
+        return as_list(key)
+    key = trimmed(key)
+    mark = next((mark for mark in SEPARATORS if mark in key), None)
+    return key.split(mark) if mark else list("".join(key.split()))
 
 
-def _scales(items: Names, scores: Any) -> list[dict[Hashable, float]]:
+def _scales(items: Names, scores: Any) -> list[list[tuple[Any, float]]]:
     count = len(items.labels)
     given = {} if scores is None else as_mapping("scores", scores)
     if given is None or (scores is not None and not given):
@@ -141,53 +159,32 @@ def _scales(items: Names, scores: Any) -> list[dict[Hashable, float]]:
     return [_scale(entries.get(place, {})) for place in range(count)]
 
 
-def _scale(given: dict[Any, Any]) -> dict[Hashable, float]:
-    scale: dict[Hashable, float] = {}
-    for label, score in given.items():
+def _scale(given: dict[Any, Any]) -> list[tuple[Any, float]]:
+    scale = []
+    for label, score in zip(plain_values(given), given.values(), strict=True):
         value = np.nan if score is None or score is pd.NA else parse_cell(score)
         if value is None or np.isinf(value):
             raise DIFError(
                 f"scores gives {shown(label)} the score {shown(score)}. A score must "
                 "be a finite number, or None for missing."
             )
-        known = scale.setdefault(as_answer(plain_values([label])[0]), value)
-        if not np.array_equal(known, value, equal_nan=True):
-            raise DIFError(
-                f"scores gives {shown(label)} both {shown(known)} and {shown(value)}. "
-                "Case and spaces do not tell labels apart."
-            )
+        scale.append((label, value))
     return scale
 
 
-def _codes(items: Names, argument: str, given: Any) -> list[set[Hashable]]:
+def _codes(items: Names, argument: str, given: Any) -> list[list[Any]]:
     by_item = as_mapping(argument, given)
-    places = range(len(items.labels))
-    entries = (
-        dict.fromkeys(places, None if given is None else as_list(given))
-        if by_item is None
-        else _by_place(items, argument, by_item)
-    )
-    listed = ([] if entries.get(p) is None else entries[p] for p in places)
-    return [set(map(as_answer, plain_values(codes))) for codes in listed]
+    if by_item is None:
+        return [[] if given is None else plain_values(given)] * len(items.labels)
+    entries = _by_place(items, argument, by_item)
+    found = (entries.get(place) for place in range(len(items.labels)))
+    return [[] if codes is None else plain_values(codes) for codes in found]
 
 
-def _reversed(items: Names, reverse: Any) -> set[int]:
-    if isinstance(reverse, bool | np.bool_):
-        return set(range(len(items.labels) * bool(reverse)))
-    if reverse is None or (hasattr(reverse, "__len__") and not len(reverse)):
+def _chosen(items: Names, argument: str, given: Any) -> set[int]:
+    """The places of some items; True is all of them."""
+    if isinstance(given, bool | np.bool_):
+        return set(range(len(items.labels) * bool(given)))
+    if given is None or (hasattr(given, "__len__") and not len(given)):
         return set()
-    return set(items.select("reverse", reverse))
-
-
-def _check_rule(label: Hashable, rule: Rule) -> None:
-    if both := rule.missing & rule.omitted:
-        raise DIFError(
-            f"{listing(sorted(both, key=str))} is in both missing and omitted. A code "
-            "is either left blank or given the lowest score: take it out of one."
-        )
-    codes = {choice(code) for code in rule.missing | rule.omitted}
-    if clash := [k for k in rule.key if choice(as_answer(k)) in codes]:
-        raise DIFError(
-            f"The key of item {shown(label)}, {listing(clash)}, is also in missing or "
-            "omitted. Give those as a dict by item."
-        )
+    return set(items.select(argument, given))

@@ -7,14 +7,12 @@ from typing import Any
 
 import pandas as pd
 
-from pandas_dif._errors import DIFError
 from pandas_dif.driver.docstrings import documented
-from pandas_dif.inputs.answers.item_keys import as_mapping
-from pandas_dif.inputs.answers.scoring import score_long, score_wide
+from pandas_dif.inputs.answers.answer_strings import spread
+from pandas_dif.inputs.answers.scoring import score_parts
+from pandas_dif.inputs.answers.sheets import read_forms, read_sheet
 from pandas_dif.inputs.call.columns import column_names
 from pandas_dif.inputs.call.options import Label, Selector
-from pandas_dif.inputs.reading.checks.stray_rows import shifted_columns
-from pandas_dif.inputs.reading.checks.suspicion import voice
 
 
 @documented
@@ -28,12 +26,14 @@ def score(
     reverse: Selector = None,
     missing: Mapping[Any, Any] | Iterable[Any] | Hashable = None,
     omitted: Mapping[Any, Any] | Iterable[Any] | Hashable = None,
+    exact: Selector = False,
+    by: Label = None,
 ) -> pd.DataFrame:
     """Turn answers, labels and missing codes into scores, in a copy of the frame.
 
     An item is scored by its `key` if it has one, or else by `scores`. With neither, it
-    must hold numbers or ordered categories already. Case and surrounding spaces do not
-    matter, and 1, 1.0 and "1" are one answer.
+    must hold numbers, marks such as ``"1.00 / 2"``, or ordered categories. Case and
+    surrounding spaces do not matter, and 1, 1.0 and "1" are one answer.
 
     Parameters
     ----------
@@ -41,6 +41,11 @@ def score(
     item : label, list of labels, slice or compiled regex
         The item columns; by default, those that `key` names. In long data, the one
         column of item ids.
+    response : column label, optional
+        In long data, the column of answers. Without a column of item ids, it holds all
+        of a person's answers in one text, a character each or parted by commas. It is
+        then replaced by item columns, named by a list in `item`, by a dict in `key`, or
+        else ``q1``, ``q2`` and so on.
     key : dict or Series by item, list or str, optional
         Each item's right answer, which scores 1; any other scores 0. For wide data,
         also a list in the order of `item`, or a text with one letter an item. An answer
@@ -58,7 +63,14 @@ def score(
         Codes that become NaN: not given, not reached.
     omitted : value, list of values, or dict of these by item, optional
         Codes that get the lowest score, also in a reversed item. Include ``""`` to
-        score blank cells so.
+        score blank cells so. For plain numbers the lowest score is 0, unless the items
+        show a scale that begins at 1 or below 0.
+    exact : bool, or labels as in `reverse`, default False
+        Compare text letter for letter, but for surrounding spaces: ``"Aa"`` is not
+        ``"AA"``, nor ``"CAB"`` ``"ABC"``. A key given as a set stays multi-select.
+    by : column label, optional
+        The column that names each row's test form. `key` is then a dict with a key for
+        each form. An item that a form's key lacks stays blank in that form.
 
     Returns
     -------
@@ -77,33 +89,18 @@ def score(
     1  0.0  0.0
     2  0.0  NaN
     """
-    names = column_names(data)
-    voice(shifted_columns(data))
     rules = {
-        "key": key,
         "scores": scores,
         "reverse": reverse,
         "missing": missing,
         "omitted": omitted,
+        "exact": exact,
     }
-    if item is None and response is None:
-        item = list(as_mapping("key", key) or ()) or None
-    if item is None:
-        raise DIFError(
-            "Say which items to score: item=[...], or in long data the column of item "
-            "ids as item= and that of the answers as response=."
-        )
-    if response is None:
-        places = names.select("item", item)
-        columns = [names.column("item", names.labels[place]) for place in places]
-        values = score_wide(data, columns, rules)
-    else:
-        places = [names.place("response", response)]
-        ids, answers = names.column("item", item), names.column("response", response)
-        if ids.name == answers.name:
-            raise DIFError("item and response must name different columns.")
-        values = [score_long(data, ids, answers, rules)]
-    scored = data.copy(deep=False)
-    for place, column in zip(places, values, strict=True):
-        scored.isetitem(place, column)
-    return scored.copy()
+    names = column_names(data)
+    forms = read_forms(data, by, key)
+    several = isinstance(item, list | range | pd.Index) and item not in names
+    if response is not None and (item is None or several):
+        data, item, forms = spread(data, response, item, forms)
+        response = None
+    sheet = read_sheet(data, item, response, forms, rules)
+    return sheet.filled(score_parts(sheet.parts)).copy()

@@ -3,120 +3,198 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Hashable, Sequence
-from functools import partial
+from collections import Counter
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from pandas_dif._errors import DIFError, listing
+from pandas_dif._errors import listing, shown
 from pandas_dif.inputs.reading.checks.missing_codes import is_missing_code
+from pandas_dif.inputs.reading.checks.suspicion import Suspicion
 from pandas_dif.inputs.values.labels import label_key
-from pandas_dif.inputs.values.numbers import factorize
-from pandas_dif.inputs.values.text import folded, says_no_answer
+from pandas_dif.inputs.values.numbers import factorize, parse_cell
+from pandas_dif.inputs.values.raw_answers import in_any_order, options
+from pandas_dif.inputs.values.text import folded, says_no_answer, trimmed
 
-as_answer = partial(label_key, as_text=True, any_number=True)
+#: The people who gave each distinct cell.
+Given = Mapping[Any, int]
+
+_CHECK = "Check the scoring: %s."
+_OTHER_KIND = (
+    "The key of %s. Write the key as the answers are written, or leave the item out of "
+    "key if it is already scored."
+)
+_HEADER = "The header is repeated among the data, in row %s. Drop those rows."
 #: With this many answers, somebody should have the right one.
 _ENOUGH = 30
-_BETWEEN_OPTIONS = re.compile(r"[\s,;|/+&]")
 
 
-def options(answer: Hashable) -> str:
-    """The option letters, A to J, that an answer marks; empty for other answers."""
-    letters = _BETWEEN_OPTIONS.sub("", answer) if isinstance(answer, str) else ""
-    marked = re.fullmatch("[a-j]+", letters) and len(set(letters)) == len(letters)
-    return letters if marked else ""
-
-
-def choice(answer: Hashable) -> Hashable:
-    """An answer in the form in which "BCD" and "d, b, c" are equal."""
-    return "".join(sorted(options(answer))) or answer
-
-
-def key_doubts(
-    item: str, key: Sequence[Any], cells: Sequence[Any], people: int
-) -> list[str]:
-    """Refuse a key of another kind than the answers, and list lesser doubts.
-
-    ``cells`` are the distinct answers that ``people`` gave.
-    """
-    right, answers = [as_answer(k) for k in key], [as_answer(c) for c in cells]
-    given, doubts = {choice(answer) for answer in answers}, []
-    if given.isdisjoint(map(choice, right)):
-        kinds = {type(answer) for answer in answers}
-        if len(given) > 1 and kinds.isdisjoint(map(type, right)):
-            raise DIFError(
-                f"The key of {item} is {listing(key)}, but its answers are "
-                f"{listing(cells)}. Write the key as the answers are written, or "
-                "leave the item out of key if it is already scored."
-            )
-        if people >= _ENOUGH:
-            doubts += [f"nobody gave the key of {item}, {listing(key)}"]
-    codes = [
-        cell
-        for cell, answer in zip(cells, answers, strict=True)
-        if answer not in right and _is_code(answer, right, answers)
-    ]
-    if codes:
-        doubts += [
-            f"{listing(codes)} in {item} counted as wrong, but may belong in missing= "
-            "or omitted="
-        ]
-    if len(right) > 1 and choice("".join(map(options, right))) in given:
-        doubts += [
-            f"any one of {listing(key)} counted as right in {item} (write a "
-            "multi-select key as one text)"
-        ]
-    orders = {options(a) for a in answers if choice(a) == choice(right[0])}
-    if len(orders) > 2 and options(right[0]) != choice(right[0]):
-        doubts += [f"the letters of {listing(key)} counted in any order in {item}"]
-    parts = {_parts(answer) for answer in key if len(_parts(answer)) > 1}
-    if turned := [
-        cell
-        for cell, answer in zip(cells, answers, strict=True)
-        if parts and _parts(cell) in parts and choice(answer) not in map(choice, right)
-    ]:
-        doubts += [
-            f"{listing(turned)} in {item} counted as wrong, since only the letters A "
-            "to J may come in any order"
-        ]
-    return doubts
-
-
-def _parts(cell: Any) -> frozenset[str]:
-    return frozenset(re.split(r" ?[,;|] ?", folded(str(cell))))
-
-
-def _is_code(
-    answer: Hashable, right: Sequence[Hashable], answers: Sequence[Hashable]
-) -> bool:
-    """Whether an answer looks like a missing code among the options."""
-    if says_no_answer(answer) or answer in (".", "-", "*", "?"):
-        return True
-    if not (isinstance(answer, float) and is_missing_code(answer)):
-        return False
-    if all(map(options, right)):
-        return True
-    others = [a for a in [*answers, *right] if isinstance(a, float)]
-    others = [a for a in others if a in right or not is_missing_code(a)]
-    return bool(others) and set(others) <= set(range(7))
-
-
-def check_headings(answers: Sequence[pd.Series[Any]]) -> None:
-    """Refuse a row in which every item holds its own name."""
+def repeated_headings(answers: Sequence[pd.Series[Any]]) -> Iterator[Suspicion]:
+    """Rows in which every item holds its own name."""
     if len(answers) < 2 or any(series.dtype.kind in "iufb" for series in answers):
         return
     rows = np.arange(len(answers[0]))
     for series in answers:
-        codes, cells = factorize(series.iloc[rows], f"item {series.name!r}")
-        name = as_answer(str(series.name))
+        codes, cells = factorize(series.iloc[rows], f"item {shown(series.name)}")
+        name = label_key(str(series.name), any_number=True)
         named = isinstance(name, str) and len(name) > 1
-        same = [named and as_answer(cell) == name for cell in cells]
+        same = [named and label_key(cell) == name for cell in cells]
         rows = rows[np.array([*same, False])[codes]]
         if not len(rows):
             return
-    raise DIFError(
-        f"The header is repeated among the data, in row "
-        f"{listing(answers[0].index[rows])}. Drop those rows."
+    yield Suspicion(_HEADER, listing(answers[0].index[rows]), refuses=True)
+
+
+def doubtful_key(
+    item: str, key: Sequence[Any], right: Given, wrong: Given
+) -> Iterator[Suspicion]:
+    """A key of another kind than the answers, and wrong answers that may not be."""
+    if not right and len(wrong) > 1 and _kinds(key).isdisjoint(_kinds(list(wrong))):
+        seen = f"{item} is {listing(key)}, but its answers are {listing(wrong)}"
+        yield Suspicion(_OTHER_KIND, seen, refuses=True)
+    if _is_answer_string(key[0], {**right, **wrong}):
+        yield _doubt(
+            f"{item} was scored as one item; if it holds all of a person's answers, "
+            "name it in response=, not item="
+        )
+    elif not right and sum(wrong.values()) >= _ENOUGH:
+        yield _doubt(f"nobody gave the key of {item}, {listing(key)}")
+    if codes := _codes(key, list(wrong)):
+        yield _doubt(
+            f"{listing(codes)} in {item} counted as wrong, but may belong in missing= "
+            "or omitted="
+        )
+    together = in_any_order("".join(map(options, key)))
+    if len(key) > 1 and together and together in map(in_any_order, [*right, *wrong]):
+        yield _doubt(
+            f"any one of {listing(key)} counted as right in {item} (write a "
+            "multi-select key as one text)"
+        )
+
+
+def unsorted_parts(item: str, key: Sequence[Any], wrong: Given) -> Iterator[Suspicion]:
+    """Wrong answers that list the key's numbers or words in another order."""
+
+    def parts(cell: Any) -> frozenset[str]:
+        return frozenset(re.split(r" ?[,;|] ?", folded(str(cell))))
+
+    lists = {parts(answer) for answer in key if len(parts(answer)) > 1}
+    if lists and (turned := [cell for cell in wrong if parts(cell) in lists]):
+        yield _doubt(
+            f"{listing(turned)} in {item} counted as wrong, since only the letters A "
+            "to J may come in any order"
+        )
+
+
+def merged_by_case(
+    item: str, alike: Given, others: Given, *, rated: bool
+) -> Iterator[Suspicion]:
+    """Answers that were taken as one, though their case may carry a meaning.
+
+    It may if it is irregular, as in mW, or if no other answer shows careless case. But
+    if the item is ``rated``, "Agree" and "agree" are not two points of its scale.
+    """
+    rest = _cases(others)
+    careless = [_letters(text) for text, forms in rest.items() if len(forms) > 1]
+    for text, forms in _cases(alike).items():
+        plain = all(x in (x.lower(), x.upper()) for x in forms)
+        if len(forms) < 2 or (plain and options(text)):
+            continue
+        if any(
+            x not in (x.lower(), x.upper(), x.capitalize(), x.title()) for x in forms
+        ):
+            meant = True
+        elif _letters(text) == 2 and text not in ("no", "ja", "si", "sí", "ok"):
+            meant = max(careless, default=0) < 3  # symbols, as Co and CO are
+        else:
+            common = forms.most_common(2)[1][1] >= max(5, 0.05 * forms.total())
+            meant = common and not careless and not rated
+        if meant:
+            yield _doubt(
+                f"{listing(forms)} in {item} counted as one answer (pass exact=True, "
+                "or list each spelling)"
+            )
+
+
+def merged_by_order(
+    item: str, named: Any, alike: Given, others: Given
+) -> Iterator[Suspicion]:
+    """Letters taken in any order, in what may be a word or a sequence."""
+    orders = {options(cell): cell for cell in alike}
+    if len(options(named)) < 2 or set(orders) <= {options(named)}:
+        return
+    every = {**alike, **others}
+    full = sum(
+        n for cell, n in every.items() if len(options(cell)) == len(options(named))
     )
+    words = sum(
+        n
+        for cell, n in others.items()
+        if re.search("[k-z]", folded(str(cell))) and _letters(str(cell)) > 2
+        if not says_no_answer(cell)
+    )
+    people, unsorted = sum(every.values()), options(named) != in_any_order(named)
+    if words > 0.05 * people or (
+        len(orders) > 1 and (unsorted or full >= 0.9 * people)
+    ):
+        yield _doubt(
+            f"the letters of {shown(named)} counted in any order in {item}, as in "
+            f"{listing(orders.values(), most=4)} (pass exact=True, or give a "
+            "multi-select key as a set)"
+        )
+
+
+def omitted_as_one(item: str, rating_scale: bool) -> Iterator[Suspicion]:
+    """The lowest score seen is 1, and nothing shows that the scale begins there."""
+    if not rating_scale:
+        yield _doubt(
+            f"an omitted answer to {item} got 1, the lowest score seen (if the scale "
+            "begins at 0, give it in scores=)"
+        )
+
+
+def _doubt(seen: str) -> Suspicion:
+    return Suspicion(_CHECK, seen)
+
+
+def _kinds(cells: Sequence[Any]) -> set[type]:
+    return {type(label_key(cell, as_text=True, any_number=True)) for cell in cells}
+
+
+def _letters(text: str) -> int:
+    return sum(map(str.isalpha, text))
+
+
+def _cases(given: Given) -> dict[str, Counter[str]]:
+    """The people who gave each spelling of each text."""
+    forms: dict[str, Counter[str]] = {}
+    for cell, people in given.items():
+        if isinstance(cell, str) and parse_cell(cell) is None:
+            text = " ".join(trimmed(cell).split())
+            forms.setdefault(text.casefold(), Counter())[text] += people
+    return forms
+
+
+def _is_answer_string(key: Any, given: Given) -> bool:
+    if not (isinstance(key, str) and re.fullmatch("[A-Ja-j]{4,}", key)):
+        return False
+    strings = sum(
+        people
+        for cell, people in given.items()
+        if re.fullmatch(rf"[^K-Zk-z]{{{len(key)}}}", str(cell)) and not options(cell)
+    )
+    return len(given) > 1 and strings > sum(given.values()) / 2
+
+
+def _codes(key: Sequence[Any], wrong: Sequence[Hashable]) -> list[Hashable]:
+    """The wrong answers that look like missing codes among the options."""
+    numbers = {x: n for x in wrong if (n := parse_cell(x)) is not None}
+    odd = {x for x, number in numbers.items() if is_missing_code(number)}
+    others = {n for x, n in numbers.items() if x not in odd}
+    others |= {n for n in map(parse_cell, key) if n is not None}
+    if not (all(map(options, key)) or (others and others <= set(range(7)))):
+        odd = set()
+    signs = (".", "-", "*", "?")
+    return [x for x in wrong if x in odd or says_no_answer(x) or label_key(x) in signs]
