@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable
 from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
-from pandas_dif._arrays import Floats, ratio
+from pandas_dif._arrays import Bools, Floats, ratio
 from pandas_dif._errors import DIFError, check_number
 from pandas_dif.inputs.call.options import Label, Labels
 from pandas_dif.inputs.stored.estimates import (
@@ -17,14 +18,15 @@ from pandas_dif.inputs.stored.estimates import (
     read_estimates,
 )
 from pandas_dif.inputs.stored.parameters import read_pair
-from pandas_dif.methods.bayes.priors import Priors, choose_priors
+from pandas_dif.methods.bayes.priors import Shrunk, shrink
 from pandas_dif.results import classes
 from pandas_dif.results.frame import Block, Pick, tidy
-from pandas_dif.results.glossary.bayes import BANDS, FUTURE, POSTERIOR
+from pandas_dif.results.glossary.bayes import BANDS, FUTURE, POOLED, POSTERIOR
 from pandas_dif.results.glossary.shared import LEADING, TRAILING
 from pandas_dif.stats.bayes import normal_prior
-from pandas_dif.stats.bayes.normal_prior import Normal
-from pandas_dif.stats.tails import chi2_p, normal_quantile
+from pandas_dif.stats.bayes.posteriors import Posterior
+
+Estimator = Literal["moments", "reml", "mixture"]
 
 _COUNTS = ("n_reference", "n_focal", "n_matched")
 
@@ -32,16 +34,16 @@ _COUNTS = ("n_reference", "n_focal", "n_matched")
 def empirical_bayes(
     result: pd.DataFrame,
     *,
-    prior: Literal["moments", "reml"] | tuple[float, float] | pd.DataFrame = "moments",
+    prior: Estimator | tuple[float, float] | pd.DataFrame = "moments",
     future_n: int | tuple[int, int] | None = None,
     alpha: float = 0.05,
     estimate: Label = None,
     std_error: Label = None,
     by: Labels = None,
 ) -> pd.DataFrame:
-    """Shrink Mantel-Haenszel D-DIF towards a prior, and give each class a probability.
+    """Shrink Mantel-Haenszel D-DIF toward a prior, and give each class a probability.
 
-    In a small sample most of a large D-DIF is noise. Each item is pulled towards the
+    In a small sample most of a large D-DIF is noise. Each item is pulled toward the
     mean of all items, the more so the larger its standard error.
 
     Parameters
@@ -50,11 +52,12 @@ def empirical_bayes(
         A result of :func:`mantel_haenszel`, which may have been filtered, merged or
         read from a file. Or any frame of D-DIF values: see ``estimate``. The prior
         comes from the rows given, so do not keep only the flagged items.
-    prior : "moments", "reml", (mean, variance) or DataFrame, default "moments"
-        The normal distribution of true D-DIF. The first two estimate one for each
-        comparison and ``by`` cell, from at least three items; ``"reml"`` is steadier
-        when standard errors differ much. A frame is an earlier result of this function:
-        each item's posterior there is its prior now, and new items get ``"moments"``.
+    prior : "moments", "reml", "mixture", (mean, variance) or DataFrame
+        The distribution of true D-DIF. The first three estimate one for each comparison
+        and ``by`` cell, from at least three items. ``"moments"``, the default, and
+        ``"reml"`` are normal, and can hide a lone bad item. ``"mixture"`` has heavy
+        tails, and does not. A frame is an earlier result of this function, whose
+        evidence on each item is added to the new.
     future_n : int or (int, int), optional
         Also give the chance of each ETS class when this many people of each group, or
         ``(reference, focal)`` people, answer the item in a new sample.
@@ -80,8 +83,12 @@ def empirical_bayes(
         An infinite D-DIF stays out of the prior, and gets a finite posterior from its
         counts. A missing one gives NaN, unless the item has an earlier posterior, which
         it keeps. With a prior variance of 0 every item gets the prior's mean,
-        ``p_value`` is NaN and nothing is ``significant``. ``note`` marks all three,
-        and a prior variance that the items are too few or too noisy to estimate.
+        ``p_value`` is NaN and nothing is ``significant``. ``note`` marks all three.
+
+    Warns
+    -----
+    DIFWarning
+        If a normal prior's variance comes out 0, or an item lies far outside it.
 
     Examples
     --------
@@ -96,32 +103,31 @@ def empirical_bayes(
     check_number("alpha", alpha, above=0, below=1)
     given = read_estimates(result, estimate, std_error, by)
     d, se = _evidence(given)
-    before = choose_priors(given, prior)
-    after = normal_prior.posterior(
-        d, np.where(before.carried & np.isnan(se), np.inf, se), before
-    )
+    future = None if future_n is None else _future_se(given, se, future_n)
+    shrunk = shrink(given, d, se, prior)
+    after = shrunk.posterior
     values = {
         **_copied(given),
         **_summary(after, alpha),
         "mh_d_dif": given.d,
         "mh_std_error": given.se,
-        "prior_mean": before.mean,
-        "prior_variance": before.variance,
-        **_by_class("prob", normal_prior.class_probabilities(after)),
-        "note": _notes(given, se, before),
+        "prior_mean": shrunk.prior.mean,
+        "prior_variance": shrunk.prior.variance,
+        **_by_class("prob", after.classes()),
     }
+    withheld = np.zeros(len(d), bool)
     if "category" in given.frame:  # a class that min_n withheld stays withheld
         withheld = given.frame["category"].isna().to_numpy() & given.usable
-        values["category"] = np.where(withheld, -1, values["category"])
-    if future_n is not None:
-        values["future_std_error"] = future = _future_se(given, se, future_n)
-        values |= _by_class(
-            "future_prob", normal_prior.predictive(after, future, alpha)
-        )
+    values["category"] = np.where(withheld, -1, values["category"])
+    values["note"] = _notes(given, se, shrunk, withheld)
+    if shrunk.pooled:
+        values |= dict(zip(POOLED, shrunk.pooled, strict=True))
+    if future is not None:
+        values["future_std_error"] = future
+        values |= _by_class("future_prob", after.future_classes(future, alpha))
+    own = [name for name in (*POSTERIOR, *POOLED, *FUTURE) if name in values]
     block = Block(len(d), values, {key: _pick(given.frame[key]) for key in given.by})
-    return tidy(
-        [block], [*LEADING, *POSTERIOR, *(FUTURE if future_n else ()), *TRAILING]
-    )
+    return tidy([block], [*LEADING, *own, *TRAILING])
 
 
 def _evidence(given: Estimates) -> tuple[Floats, Floats]:
@@ -134,19 +140,18 @@ def _evidence(given: Estimates) -> tuple[Floats, Floats]:
     return np.select([given.usable, counted], [given.d, step], 0.0), se
 
 
-def _summary(after: Normal, alpha: float) -> dict[str, Any]:
-    mean, sd = after.mean, np.sqrt(after.variance)
-    margin, z = normal_quantile(1 - alpha / 2) * sd, ratio(mean, sd)
-    p = chi2_p(z**2, 1)
+def _summary(after: Posterior, alpha: float) -> dict[str, Any]:
+    mean, sd, p = after.mean, after.sd, after.p_value()
+    low, high = after.interval(alpha)
     severity = classes.by_size(np.abs(mean), (classes.ETS_B, classes.ETS_C))
     return {
         "method": "empirical_bayes",
         "measure": "eb_d_dif",
         "estimate": mean,
         "std_error": sd,
-        "conf_low": mean - margin,
-        "conf_high": mean + margin,
-        "statistic": z,
+        "conf_low": low,
+        "conf_high": high,
+        "statistic": ratio(mean, sd),
         "p_value": p,
         "p_adjusted": p,
         "significant": p < alpha,
@@ -177,7 +182,7 @@ def _copied(given: Estimates) -> dict[str, Any]:
 
 
 def _future_se(given: Estimates, se: Floats, future_n: object) -> Floats:
-    """Scale today's errors to other group sizes, as Zwick's equation 8 does."""
+    """Scale today's errors to other group sizes, by the root of 1/n_R + 1/n_F."""
     pair = (future_n, future_n) if np.isscalar(future_n) else future_n
     sizes = read_pair("future_n", pair, "(n_reference, n_focal)")
     for size in sizes:
@@ -192,30 +197,39 @@ def _future_se(given: Estimates, se: Floats, future_n: object) -> Floats:
     return np.asarray(known * np.sqrt((1 / sizes[0] + 1 / sizes[1]) / now))
 
 
-def _notes(given: Estimates, se: Floats, before: Priors) -> list[str]:
-    infinite, carried = np.isinf(given.d), before.carried
-    remarks = {
-        "The infinite D-DIF is left out of the prior.": infinite,
-        "Its posterior uses the finite one-step estimate from the counts.": (
-            infinite & np.isfinite(se)
+def _notes(given: Estimates, se: Floats, shrunk: Shrunk, withheld: Bools) -> list[str]:
+    """At most a sentence on the item, and one on its prior."""
+    carried, lacking, infinite = shrunk.carried, np.isnan(se), np.isinf(given.d)
+    old = given.frame["note"].tolist() if "note" in given.frame else [""] * len(se)
+    on_item = {
+        "With no new D-DIF, the earlier evidence is kept.": lacking & carried,
+        "There is no D-DIF to shrink.": lacking,
+        "The D-DIF is infinite and its counts are unknown, so it was not used.": (
+            np.isinf(se)
         ),
-        "Without its counts, the posterior is just the prior.": np.isinf(se),
-        "Without a D-DIF and its standard error there is no posterior.": (
-            np.isnan(se) & ~carried
-        ),
-        "With no new D-DIF, the earlier posterior is kept.": np.isnan(se) & carried,
-        "The item has no earlier posterior, so its prior is estimated here.": (
-            carried.any() & ~carried & ~np.isnan(se)
-        ),
-        "The prior variance is 0, so the item gets the prior mean and no test.": (
-            (before.variance == 0) & (carried | ~np.isnan(se))
-        ),
-        "Sampling error swamps the estimate of the prior variance, so DIF may be "
-        "shrunk far too much; compare with prior=(mean, variance).": before.shaky,
+        "The D-DIF is infinite, so a one-step estimate stands in for it.": infinite,
+        "The item has no earlier posterior.": carried.any() & ~carried,
     }
-    old = given.frame["note"] if "note" in given.frame else [""] * len(se)
-    notes = [note if isinstance(note, str) else "" for note in old]
-    for remark, rows in remarks.items():
-        for row in np.flatnonzero(rows):
-            notes[row] = f"{notes[row]} {remark}".lstrip()
-    return notes
+    flat, estimated = shrunk.prior.variance == 0, carried | ~lacking
+    on_prior = {
+        "Noise swamps the prior variance, which came out 0: there is no test.": (
+            flat & shrunk.shaky & estimated
+        ),
+        "The prior variance is 0: there is no test.": flat & estimated,
+        'Noise swamps the prior variance: compare with prior="mixture".': (
+            shrunk.shaky & estimated
+        ),
+    }
+    first, second = (
+        np.select(list(x.values()), list(x), "").tolist() for x in (on_item, on_prior)
+    )
+    # Only the reason for a missing number or class matters here too.
+    for row in np.flatnonzero(withheld | (np.isnan(given.d) & ~carried)):
+        said = (
+            re.split(r"(?<=\.) (?=[A-Z])", old[row])
+            if isinstance(old[row], str)
+            else []
+        )
+        reasons = [x for x in said if ("min_n" in x) == withheld[row] and x]
+        first[row] = reasons[0] if reasons else first[row] or "The class was withheld."
+    return [f"{a} {b}".strip() for a, b in zip(first, second, strict=True)]

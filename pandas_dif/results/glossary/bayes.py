@@ -14,12 +14,20 @@ BANDS = {
 POSTERIOR = {
     "mh_d_dif": Term("float64", "The D-DIF before shrinking."),
     "mh_std_error": Term("float64", "Its standard error."),
-    "prior_mean": Term("float64", "The mean of the item's normal prior."),
+    "prior_mean": Term("float64", "The mean of the item's prior."),
     "prior_variance": Term("float64", "The variance of that prior. It may be 0."),
     **{
         f"prob_{name}": Term("float64", f"The chance that the true D-DIF is {band}.")
         for name, (_, band) in BANDS.items()
     },
+}
+
+#: With ``prior="mixture"``.
+POOLED = {
+    "pooled_d_dif": Term(
+        "float64", "The D-DIF that was shrunk: that of all administrations so far."
+    ),
+    "pooled_std_error": Term("float64", "Its standard error."),
 }
 
 FUTURE = {
@@ -36,6 +44,7 @@ FUTURE = {
 
 TERMS = {
     **POSTERIOR,
+    **POOLED,
     **FUTURE,
     "theta": Term("float64", "A person's estimated ability."),
     "theta_se": Term("float64", "Its standard error; for EAP, the posterior SD."),

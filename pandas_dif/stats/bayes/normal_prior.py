@@ -30,7 +30,7 @@ def moments_prior(d: Floats, se: Floats) -> tuple[float, float]:
 
 
 def reml_prior(d: Floats, se: Floats) -> tuple[float, float]:
-    """The mean and variance that maximise the restricted likelihood."""
+    """The mean and variance that maximize the restricted likelihood."""
     from scipy.optimize import brentq
 
     def fit(variance: ArrayLike) -> tuple[Floats, Floats, Floats]:
@@ -77,6 +77,36 @@ def posterior(d: Floats, se: Floats, prior: Normal) -> Normal:
     with np.errstate(invalid="ignore"):
         variance = np.where(np.isinf(se), prior.variance, weight * se**2)
     return Normal(prior.mean + pull, variance)
+
+
+def pooled(
+    d: Floats, se: Floats, old_d: Floats, old_se: Floats
+) -> tuple[Floats, Floats]:
+    """Two samples' D as one. An ``se`` is inf where D tells nothing, NaN with no D."""
+    new, old = np.nan_to_num(se**-2.0), np.nan_to_num(old_se**-2.0)
+    total = np.nan_to_num(new * d) + np.nan_to_num(old * old_d)
+    with np.errstate(divide="ignore"):
+        error = np.where(np.isnan(se) & np.isnan(old_se), np.nan, (new + old) ** -0.5)
+    return np.nan_to_num(ratio(total, new + old)), error
+
+
+def outlier_p(d: Floats, se: Floats, prior: Normal) -> Floats:
+    """The chance of a D so far from the mean of a prior that is known."""
+    z = np.abs(d - prior.mean) / np.sqrt(prior.variance + se**2)
+    return np.asarray(2 * special.ndtr(-z))
+
+
+def outlier_p_among(d: Floats, se: Floats, mean: float, variance: float) -> Floats:
+    """The same for a prior estimated from these items, which an outlier widens.
+
+    So each is measured by the spread of the others, but never by less than its error.
+    """
+    count, total = len(d), variance + se**2
+    z = (d - mean) / np.sqrt(total)
+    own = (z - z.mean()) ** 2 * count / (count - 1)
+    others = (count * z.var() - own) / (count - 2)
+    t = np.sqrt(own / np.maximum(others, se**2 / total))
+    return np.asarray(2 * special.stdtr(count - 2, -t))
 
 
 def class_probabilities(
