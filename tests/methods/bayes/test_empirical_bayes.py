@@ -14,6 +14,9 @@ from scipy import special, stats
 from pandas_dif import DIFError, DIFWarning, datasets, empirical_bayes
 from tests.support import check_result
 
+# test_priors.py is about these warnings.
+pytestmark = pytest.mark.filterwarnings('ignore:.*Use prior="mixture"')
+
 ITEMS = [f"q{j}" for j in range(1, 21)]
 NAMED = {"estimate": "d", "std_error": "se"}
 PROBABILITIES = [f"prob_{x}" for x in ("c_minus", "b_minus", "a", "b_plus", "c_plus")]
@@ -213,7 +216,18 @@ def test_min_n_still_withholds_the_class():
     mh = EXAM.dif.mantel_haenszel(item=ITEMS, group="gender", min_n=5000)
     found = empirical_bayes(mh)
     assert found["category"].isna().all()
-    assert found["note"].equals(mh["note"])
+    assert found["note"].str.fullmatch(r"A group has fewer than min_n[^.]*\.").all()
+
+
+def test_only_notes_that_bear_on_the_posterior_are_inherited(mh):
+    noted = mh.assign(
+        estimate=mh["estimate"].mask(mh.index == 0),
+        note=["All gave one answer. More.", *["Breslow-Day needs two strata."] * 19],
+    )
+    assert empirical_bayes(noted)["note"].tolist() == [
+        "All gave one answer.",
+        *[""] * 19,
+    ]
 
 
 def test_carrying_forward_equals_pooling_the_administrations(yearly):
@@ -263,7 +277,7 @@ def test_an_earlier_result_can_be_shrunk_afresh(mh):
 @settings(max_examples=20, deadline=None, derandomize=True)
 @given(
     st.lists(st.tuples(st.floats(-6, 6), st.floats(0.05, 4)), min_size=3, max_size=9),
-    st.sampled_from(["moments", "reml", (0, 2)]),
+    st.sampled_from(["moments", "reml", "mixture", (0, 2)]),
 )
 def test_shrinking_is_symmetric_and_stays_between(rows, prior):
     frame = pd.DataFrame(rows, columns=["d", "se"])
@@ -275,7 +289,7 @@ def test_shrinking_is_symmetric_and_stays_between(rows, prior):
         found["estimate"] - found[x] for x in ("mh_d_dif", "prior_mean")
     )
     assert (to_data * to_prior <= 1e-12).all()
-    assert (found["std_error"] <= frame["se"]).all()
+    assert prior == "mixture" or (found["std_error"] <= frame["se"]).all()
 
 
 @pytest.mark.parametrize(
