@@ -52,8 +52,9 @@ def brief(result: pd.DataFrame) -> pd.DataFrame:
         The same rows, for reading; compute with the result itself. First come the item
         and whatever else tells the rows apart, cut short with "…" if need be. Then
         ``estimate``, its interval from ``low`` to ``high``, ``p`` (the result's
-        ``p_adjusted``), ``category``, and a ``*`` under ``note`` if the row has one.
-        A summary keeps its counts, and a diagnosis all but its messages.
+        ``p_adjusted``, shown as 0.0001 if less), ``category``, and a ``*`` under
+        ``note`` if the row has one. A summary keeps its counts, and a diagnosis all
+        but its messages.
 
     Examples
     --------
@@ -103,7 +104,7 @@ def _columns(frame: pd.DataFrame) -> tuple[list[Label], pd.DataFrame]:
     notes = frame["note"].tolist() if "note" in frame else [""] * len(frame)
     values = {
         **dict(zip(_SIZES.values(), sizes.round(decimals) + 0.0, strict=True)),
-        "p": _numbers(frame, "p_adjusted").round(4),
+        "p": _numbers(frame, "p_adjusted").round(4).clip(0.0001),
         "category": frame["category"].array,
         "note": ["*" if isinstance(note, str) and note else "" for note in notes],
     }
