@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -186,7 +187,7 @@ def _cut_column(column: pd.Series[Any], most: int) -> pd.Series[Any]:
     distinct = list(dict.fromkeys(texts))
     differ = (len(set(letters)) > 1 for letters in zip(*distinct, strict=False))
     start = next((place for place, yes in enumerate(differ) if yes), 0)
-    ways = [
+    ways: list[Callable[[str], str]] = [
         lambda text: text[: most - 1] + "…",
         lambda text: _cut(text, most),
         lambda text: "…" + text[1 - most :],

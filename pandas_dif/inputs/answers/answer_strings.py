@@ -51,11 +51,11 @@ def spread(
             "columns with item=[...]."
         )
     place = names.place("response", response)
-    labels = pd.Index(list(columns), tupleize_cols=False)
+    index = pd.Index(list(columns), tupleize_cols=False)
     new = pd.DataFrame(dict(enumerate(columns.values())), frame.index, dtype=object)
     pieces = (
         frame.iloc[:, :place],
-        new.set_axis(labels, axis=1),
+        new.set_axis(index, axis=1),
         frame.iloc[:, place + 1 :],
     )
     return pd.concat(pieces, axis=1), list(columns), replace(forms, keys=keys)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -105,7 +105,7 @@ class Answers:
         return scores, scale, list(doubts)
 
     def _merged(
-        self, found: list[Hashable], named: dict[Hashable, Any], listed: list[Any]
+        self, found: list[Hashable], named: dict[Hashable, Any], listed: Sequence[Any]
     ) -> Iterator[Suspicion]:
         """Doubts about different cells that were taken for one named answer."""
         if self.rule.exact:

@@ -147,7 +147,7 @@ def read_sheet(
     else:
         places = [names.place("response", response)]
         ids, column = names.column("item", item), names.column("response", response)
-        found = [(x, places[0], *more) for x, *more in _long(frame, ids, column)]
+        found = [(x, places[0], r, a) for x, r, a in _long(frame, ids, column)]
     if not found:
         return Sheet(frame, places, [])
     long = response is not None
@@ -195,7 +195,9 @@ def _by_form(part: Part, forms: Forms, keys: dict[int, Any]) -> Iterator[Part]:
     rows = np.arange(len(forms.codes)) if isinstance(part.rows, slice) else part.rows
     codes, present = pd.factorize(forms.codes[rows])
     missing = {label_key(code, any_number=True) for code in part.rule.missing}
-    for form, some in zip(present, rows_by_code(codes, len(present)), strict=True):
+    for form, some in zip(
+        present.tolist(), rows_by_code(codes, len(present)), strict=True
+    ):
         answers = part.answers.iloc[some]
         own = replace(part, rows=rows[some], answers=answers, form=forms.named(form))
         if form in rules:

@@ -93,8 +93,8 @@ def find_by(
     values = [*values, *own, *TERMS, "n"]
     if unrecorded.any() and not unrecorded.all():
         # A concat puts the columns that its first frame lacks at the end.
-        blank = frame.loc[~unrecorded].isna().all()
-        leading += [x for x in labels if x not in GLOSSARY and blank[x]]
+        blank = frame.columns[frame.loc[~unrecorded].isna().all()]
+        leading += [label for label in blank if label not in GLOSSARY]
         front = list(dict.fromkeys(front + leading))
     candidates = labels_among(frame, front, [row, *keys, *values])
     needed = _needed(frame, [*keys, row], candidates, values)
@@ -168,7 +168,7 @@ def _needed(
     if not enough(candidates):
         others = labels_among(frame, list(frame.columns), values)
         fitting = sorted((x for x in others if enough([*candidates, x])), key=levels)
-        repeated = frame.loc[frame.duplicated(keys), keys[-1]].unique()
+        repeated = frame[keys[-1]][frame.duplicated(keys)].unique()
         raise DIFError(
             f"{str(keys[-1]).title()} {listing(repeated, most=3)} has several rows in "
             "one comparison. "

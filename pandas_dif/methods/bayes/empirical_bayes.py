@@ -106,7 +106,7 @@ def empirical_bayes(
     future = None if future_n is None else _future_se(given, se, future_n)
     shrunk = shrink(given, d, se, prior)
     after = shrunk.posterior
-    values = {
+    values: dict[str, Any] = {
         **_copied(given),
         **_summary(after, alpha),
         "mh_d_dif": given.d,

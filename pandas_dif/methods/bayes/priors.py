@@ -99,7 +99,7 @@ def _by_normal(
     stray = usable & (chance * usable.sum() < _FALSE_ALARMS)
     far = np.abs(d - mean) > _FAR * np.sqrt(variance + se**2)
     stray &= far | (shift >= _LARGE_SHIFT) | (bands[0] != bands[1])
-    frozen = np.count_nonzero(kept & (variance == 0))
+    frozen = int(np.sum(kept & (variance == 0)))
     _warn(flat, item_labels(given.frame)[stray].unique(), frozen, carried)
     return Shrunk(prior, Posterior.of(after), kept, shaky)
 

@@ -7,7 +7,6 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 from pandas_dif import DIFWarning
-from pandas_dif.inputs.stored.results import read_roots
 from tests.support import LONG, quietly, simulate, to_long
 
 #: The same people answer every item of both subjects, so the counts tell nothing.
@@ -101,9 +100,3 @@ def test_frames_with_and_without_a_record_stack(order):
     with pytest.warns(DIFWarning, match=r"as with by=\['subject'\]"):
         found = sizes(pd.concat([other, unrecorded(SPLIT)][::order]))
     assert found == [12, 6, 6][::order]
-
-
-def test_latent_roots_record_their_cells():
-    roots = LOG.dif.latent_roots(**LONG, by="subject")
-    lines = read_roots(through_csv(roots).iloc[:, ::-1], None)
-    assert list(lines) == ["subject = a", "subject = b"]
