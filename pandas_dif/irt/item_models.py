@@ -26,7 +26,7 @@ GUESSING_PRIOR = (-1.4, 1.0)
 
 @dataclass(frozen=True)
 class ItemModel(ABC):
-    """A subclass gives the three functions of the logits ``z``."""
+    """A subclass gives four functions of the logits ``z``."""
 
     name: ModelName
     #: Whether a fit gives all such items one slope.
@@ -39,6 +39,10 @@ class ItemModel(ABC):
     @abstractmethod
     def _log_chances(self, z: Floats) -> Floats:
         """By category."""
+
+    @abstractmethod
+    def _passing(self, z: Floats) -> Floats:
+        """The chance of category 1 or above, 2 or above, and so on."""
 
     @abstractmethod
     def _gradients(self, z: Floats) -> Floats:
@@ -69,7 +73,7 @@ class ItemModel(ABC):
         """``a``, ``b1``, ``b2``, ... and any ``c``; and their Jacobian."""
         slope, cuts = values[..., :1], slice(1, 1 + self.n_cuts(values))
         b = ratio(-values[..., cuts], slope)
-        c = np.exp(_log_logistic(values[..., cuts.stop :]))
+        c = _logistic(values[..., cuts.stop :])
         own = [np.ones_like(slope), ratio(-np.ones_like(b), slope), c * (1 - c)]
         jacobian = _diagonal(np.concatenate(own, axis=-1))
         jacobian[..., cuts, 0] = ratio(-b, slope)
@@ -81,6 +85,10 @@ class ItemModel(ABC):
 
     def probabilities(self, values: Floats, theta: ArrayLike) -> Floats:
         return np.exp(self.log_probabilities(values, theta))
+
+    def passing(self, values: Floats, theta: ArrayLike) -> Floats:
+        """The chance of category 1 or above, 2 or above, and so on."""
+        return self._passing(self._logits(values, theta))
 
     def gradients(self, values: Floats, theta: ArrayLike) -> Floats:
         """The derivatives of the log chances, category × value."""
@@ -130,8 +138,11 @@ class Graded(ItemModel):
             out[..., 1:-1] += np.log(-np.expm1(np.minimum(np.diff(z), 0)))
         return out
 
+    def _passing(self, z: Floats) -> Floats:
+        return _logistic(z)
+
     def _gradients(self, z: Floats) -> Floats:
-        passing, cut = np.exp(_log_logistic(z)), np.arange(z.shape[-1])
+        passing, cut = _logistic(z), np.arange(z.shape[-1])
         odds = self._odds(z)
         out = np.zeros((*z.shape[:-1], len(cut) + 1, len(cut)))
         out[..., cut, cut] = -passing
@@ -192,6 +203,10 @@ class Guessing(ItemModel):
         right = np.logaddexp(yes[..., 1], no[..., 1] + yes[..., 0])
         return np.stack([no.sum(axis=-1), right], axis=-1)
 
+    def _passing(self, z: Floats) -> Floats:
+        yes = _logistic(z)
+        return yes[..., 1:] + (1 - yes[..., 1:]) * yes[..., :1]
+
     def _gradients(self, z: Floats) -> Floats:
         yes, logs = _log_logistic(z), self._log_chances(z)
         right = np.exp(yes + logs[..., :1] - logs[..., 1:])
@@ -215,6 +230,12 @@ MODELS: dict[str, ItemModel] = {
         Guessing("3pl"),
     )
 }
+
+
+def _logistic(z: Floats) -> Floats:
+    """A few times faster than scipy's ``expit``."""
+    with np.errstate(over="ignore"):
+        return np.asarray(1 / (1 + np.exp(-z)))
 
 
 def _log_logistic(z: Floats) -> Floats:

@@ -35,6 +35,8 @@ def test_chances_are_the_textbook_ones(name, seed):
         expected = -np.diff(above, prepend=1, append=0)
     values = model.from_thresholds(a, b, c)
     np.testing.assert_allclose(model.probabilities(values, THETA), expected, atol=1e-14)
+    above = 1 - expected.cumsum(axis=1)[:, :-1]
+    np.testing.assert_allclose(model.passing(values, THETA), above, atol=1e-14)
     back, jacobian = model.to_thresholds(values)
     np.testing.assert_allclose(back, [a, *b, c][: len(values)])
     slow = differences(lambda v: model.to_thresholds(v)[0], values)
