@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Literal
@@ -20,8 +21,8 @@ from pandas_dif.stats.beta.catsib import MOST_INTERVALS, Grid
 
 Scale = Literal["ability", "percentile"]
 
-#: The search reads tables of about this many cells at a time.
-_SEARCH_CELLS = 2_000_000
+#: Tables of about this many cells are counted at a time.
+_CELLS = 4_000_000
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,7 @@ class _Ruler:
 
     @property
     def size(self) -> int:
-        return self.grid.size if self.intervals is None else MOST_INTERVALS
+        return self.grid.size if self.intervals is None else int(self.intervals.max())
 
     def locate(self, ability: Floats, item: Ints) -> Ints:
         own = self.marked[item]
@@ -61,11 +62,12 @@ class _Ruler:
 
 def interval_counts(
     sample: Sample, corrected: Corrected, scale: Scale, min_bins: int
-) -> tuple[Floats, Ints]:
-    """Count item × block × interval × group × category. Also each item's intervals.
+) -> Iterator[tuple[Ints, Floats, Ints]]:
+    """In batches: items, their counts and their numbers of intervals.
 
-    An item's intervals span the people who answered it. With many people the first
-    count is the last; other items take two more passes.
+    Counts are item × block × interval × group × category. An item's intervals span
+    the people who answered it. With many people the first count is the last; other
+    items take up to two more passes.
     """
     parts, items, grid = corrected.parts, sample.studied, stats.search_grid(min_bins)
     layout = Layout(items, sample.scores[items], sample.book.size("within"), 2)
@@ -76,25 +78,37 @@ def interval_counts(
         marks, own = _range_marks(parts, items)
     marked = np.zeros(len(sample.book.items), np.intp)
     marked[items] = own
-    intervals = np.full(len(marked), MOST_INTERVALS)
-    ruler = _Ruler(grid, scale, marks, marked, intervals)
-    counts = parts.reduce(partial(_count, ruler, layout))
-    sparse = ~stats.dense_enough(counts.sum(axis=4))
-    if sparse.any():
-        layout = replace(layout, items=items[sparse])
-        intervals = intervals.copy()
-        intervals[layout.items] = _search(parts, replace(ruler, intervals=None), layout)
-        ruler = replace(ruler, intervals=intervals)
-        counts = counts.copy()
-        counts[sparse] = parts.reduce(partial(_count, ruler, layout))
-    return counts, intervals[items]
+    finest = _Ruler(grid, scale, marks, marked, np.full(len(marked), MOST_INTERVALS))
+    # Items that everyone answered have the same intervals, so one search serves all.
+    found: dict[int, int] = {}
+    each = 2 * layout.n_within * MOST_INTERVALS * layout.scores.shape[1]
+    for some in chunks(len(items), max(_CELLS // each, 1)):
+        batch = replace(layout, items=items[some])
+        counts = parts.reduce(partial(_count, finest, batch))
+        n = counts @ np.ones(counts.shape[4])
+        intervals = np.where(stats.dense_enough(n), MOST_INTERVALS, min_bins)
+        if (intervals < MOST_INTERVALS).any():
+            unsure = (intervals < MOST_INTERVALS) & ~stats.too_thin(n, min_bins)
+            complete = n.sum(axis=(1, 2, 3)) == corrected.n_people
+            keys = np.where(complete, -1, batch.items)[unsure].tolist()
+            named = zip(keys, batch.items[unsure], strict=True)
+            if new := {key: item for key, item in named if key not in found}:
+                searched = replace(layout, items=np.array(list(new.values())))
+                chosen = _search(parts, replace(finest, intervals=None), searched)
+                found.update(zip(new, chosen.tolist(), strict=True))
+            intervals[unsure] = [found[key] for key in keys]
+            by_item = np.ones(len(marked), np.intp)
+            by_item[batch.items] = intervals
+            ruler = replace(finest, intervals=by_item)
+            counts = parts.reduce(partial(_count, ruler, batch))
+        yield batch.items, counts, intervals
 
 
 def _search(parts: Parts[Rows], ruler: _Ruler, layout: Layout) -> Ints:
     """Each item's number of intervals, from who answered it in each sliver."""
     layout = replace(layout, scores=np.zeros((1, 1)))
     layout.check_size(ruler.size)
-    at_a_time = max(_SEARCH_CELLS // (2 * layout.n_within * ruler.size), 1)
+    at_a_time = max(_CELLS // (2 * layout.n_within * ruler.size), 1)
     chosen = []
     for some in chunks(len(layout.items), at_a_time):
         batch = replace(layout, items=layout.items[some])

@@ -21,9 +21,7 @@ from pandas_dif.stats.tails import chi2_p
 
 #: The sizes of |β| / range at which classes B and C begin.
 CUTS = (0.05, 0.10)
-#: Dropping more than this share of a group earns a note.
-MANY_DROPPED = 0.2
-#: So does a reliability under this.
+#: A reliability under this earns a note.
 LOW_RELIABILITY = 0.5
 
 
@@ -74,12 +72,14 @@ def beta_findings(
     effect: Beta,
     reliability: Floats,
     problems: Mapping[str, ArrayLike],
+    *,
+    many_dropped: float,
 ) -> Findings:
     """Test β, and say why it is missing or should be doubted.
 
     ``counts`` is item × group × category, and ``reliability`` [item ×] group.
     ``problems`` maps a sentence to the items that it leaves with no β; an item gets
-    the first that fits.
+    the first that fits. Dropping over ``many_dropped`` of a group earns a note.
     """
     screening = screen(counts[:, None])
     n, notes, usable = screening.n, screening.notes, screening.usable.copy()
@@ -87,7 +87,7 @@ def beta_findings(
         notes.add(usable & np.asarray(found), sentence)
         usable &= ~np.asarray(found)
     dropped = 1 - ratio(effect.n_matched, n)
-    for row in np.flatnonzero(usable & (dropped > MANY_DROPPED).any(axis=1)):
+    for row in np.flatnonzero(usable & (dropped > many_dropped).any(axis=1)):
         notes.add_at(
             int(row),
             f"{dropped[row, 0]:.0%} of the reference group and {dropped[row, 1]:.0%} "

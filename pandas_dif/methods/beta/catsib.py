@@ -27,6 +27,7 @@ from pandas_dif.methods.beta.beta_test import with_values
 from pandas_dif.methods.beta.corrected_ability import CorrectedMethod, with_ability_docs
 from pandas_dif.stats.beta import catsib as stats
 from pandas_dif.stats.beta.correction import Reliability, Slope
+from pandas_dif.stats.beta.weighted_difference import Beta
 
 
 @documented
@@ -128,20 +129,30 @@ class Catsib(CorrectedMethod):
 
     def analyse(self, sample: Sample) -> Findings:
         corrected = self.correct(sample, self.slope)
-        counts, intervals = interval_counts(
-            sample, corrected, self.scale, int(self.min_bins)
+        found, margins, intervals = zip(
+            *(
+                (stats.catsib(counts, sample.scores[items]), counts.sum(axis=(1, 2)), k)
+                for items, counts, k in interval_counts(
+                    sample, corrected, self.scale, int(self.min_bins)
+                )
+            ),
+            strict=True,
         )
-        found = stats.catsib(counts, sample.scores[sample.studied])
         findings = corrected.findings(
             sample,
-            counts.sum(axis=(1, 2)),
-            found.effect,
+            np.concatenate(margins),
+            Beta.stack([part.effect for part in found]),
             f"No interval holds {stats.FEWEST_PEOPLE} people of each group",
         )
+        fullest = np.concatenate([part.fullest for part in found])
         findings.notes.add(
-            (found.fullest > stats.CROWDED) & ~np.isnan(findings["beta"]),
+            (fullest > stats.CROWDED) & ~np.isnan(findings["beta"]),
             f"One interval holds over {stats.CROWDED:.0%} of the people matched, so a "
             "difference in ability may pass for DIF. Look for outlying abilities, or "
             'use scale="percentile".',
         )
-        return with_values(findings, intervals=intervals, intervals_used=found.used)
+        return with_values(
+            findings,
+            intervals=np.concatenate(intervals),
+            intervals_used=np.concatenate([part.used for part in found]),
+        )

@@ -29,7 +29,9 @@ from pandas_dif.methods.beta.beta_test import (
 from pandas_dif.stats.beta.correction import Abilities, Correction, Reliability, Slope
 from pandas_dif.stats.beta.weighted_difference import Beta
 
-#: A reliability of 0 for more than this share of a group earns a note.
+#: Dropping more than this share of a group earns a note.
+MANY_DROPPED = 0.2
+#: So does a reliability of 0 for more than this share of a group.
 MANY_AT_ZERO = 0.1
 #: So do enough people on an item, if they have under this share of the variance of θ*.
 FEWEST_FOR_SPREAD, NARROW = 50, 0.5
@@ -91,6 +93,7 @@ class Corrected:
                 self.failure: bool(self.failure),
                 unmatched: ~effect.n_matched.any(axis=1),
             },
+            many_dropped=MANY_DROPPED,
         )
         estimated = ~np.isnan(findings["beta"])
         for doubt in self.doubts:

@@ -9,8 +9,8 @@ from typing import get_args
 import numpy as np
 import pandas as pd
 
-from pandas_dif._arrays import Floats, Ints
-from pandas_dif._errors import check_choice, check_number, warn
+from pandas_dif._arrays import Ints
+from pandas_dif._errors import DIFError, check_choice, check_number, warn
 from pandas_dif.driver.docstrings import documented
 from pandas_dif.driver.method import Findings
 from pandas_dif.driver.run import run
@@ -24,6 +24,7 @@ from pandas_dif.inputs.call.options import (
     Values,
 )
 from pandas_dif.inputs.samples.matching import Layout
+from pandas_dif.inputs.samples.responses import Wide
 from pandas_dif.inputs.samples.rows import Rows
 from pandas_dif.inputs.samples.sample import Sample
 from pandas_dif.methods.beta.beta_test import cell_of, counts_of
@@ -40,6 +41,8 @@ from pandas_dif.stats.curves import Curves
 
 #: Curves are given at this many evenly spaced percentiles.
 _POINTS = 50
+#: Each cell of ``within`` is smoothed alone, at a few milliseconds a cell.
+_MOST_CELLS = 1000
 
 
 @documented
@@ -134,8 +137,8 @@ class KernelCatsib(CorrectedMethod):
         rows = corrected.parts.whole
         gap, variance = np.zeros((2, len(layout.items), layout.n_within))
         n = np.zeros((*gap.shape, 2))
-        for at, design, responses in self._designs(rows, layout):
-            gap[at], variance[at] = design.beta(responses)
+        for at, design, codes in self._designs(rows, layout):
+            gap[at], variance[at] = design.beta(codes, layout.scores[at[0]])
             n[at] = design.n_matched
         counts = rows.responses.count(
             layout.items,
@@ -157,22 +160,21 @@ class KernelCatsib(CorrectedMethod):
         if corrected.failure:
             warn(f"No curves were fitted. {corrected.failure}")
         else:
-            for at, design, responses in self._designs(corrected.parts.whole, layout):
-                score[at], mean[at], variance[at] = design.curves(responses, _POINTS)
+            for at, design, codes in self._designs(corrected.parts.whole, layout):
+                found = design.curves(codes, layout.scores[at[0]], _POINTS)
+                score[at], mean[at], variance[at] = found
         return with_bands(score, mean, variance, sample.options.alpha)
 
     def _designs(
         self, rows: Rows, layout: Layout
-    ) -> Iterator[tuple[tuple[int, int], KernelDesign, Floats]]:
-        """Each item in each block that holds both groups, with its sorted scores."""
-        previous, blocks = None, []
-        for place, item in enumerate(layout.items.tolist()):
-            who, codes = rows.responses.of(item)
-            people = who if rows.person is None else rows.person[who]
-            if previous is None or not np.array_equal(people, previous):
-                previous, blocks = people, list(self._blocks(rows, who))
-            for block, order, design in blocks:
-                yield (place, block), design, layout.scores[place].take(codes[order])
+    ) -> Iterator[tuple[tuple[Ints, int], KernelDesign, Ints]]:
+        """Runs of items that the same people answered, in each block with both groups.
+
+        Their item × person codes are in the design's order.
+        """
+        for places, who, codes in _runs(rows, layout.items):
+            for block, order, design in self._blocks(rows, who):
+                yield (places, block), design, codes.take(order, axis=1)
 
     def _blocks(
         self, rows: Rows, who: Ints
@@ -195,8 +197,32 @@ class KernelCatsib(CorrectedMethod):
                 yield int(block[order[0]]), order, design
 
 
+def _runs(rows: Rows, items: Ints) -> Iterator[tuple[Ints, Ints, Ints]]:
+    """Neighbouring items with the same people: their places, rows and codes."""
+    responses = rows.responses
+    if isinstance(responses, Wide) and not responses.gaps:
+        yield np.arange(len(items)), np.arange(len(rows)), responses.codes[items]
+        return
+    run: list[Ints] = []
+    first = people = np.empty(0, np.intp)
+    for place, item in enumerate(items.tolist()):
+        who, codes = responses.of(item)
+        own = who if rows.person is None else rows.person[who]
+        if run and not np.array_equal(own, people):
+            yield np.arange(place - len(run), place), first, np.array(run)
+            run = []
+        first, people = who, own
+        run.append(codes)
+    yield np.arange(len(items) - len(run), len(items)), first, np.array(run)
+
+
 def _layout(sample: Sample, points: int) -> Layout:
-    items = sample.studied
-    layout = Layout(items, sample.scores[items], sample.book.size("within"), 2)
+    items, cells = sample.studied, sample.book.size("within")
+    if cells > _MOST_CELLS:
+        raise DIFError(
+            f"within has {cells:,} cells, and kernel_catsib smooths at most "
+            f"{_MOST_CELLS:,}. Use catsib, or fewer within= levels."
+        )
+    layout = Layout(items, sample.scores[items], cells, 2)
     layout.check_size(points)
     return layout

@@ -38,6 +38,8 @@ from pandas_dif.stats.strata import moments
 
 #: Corrected means this far outside an item's range, as a share of it, give no β.
 _MOST_OVERSHOOT = 0.1
+#: Sound data often lose a third of a group to thin totals, and the test stays valid.
+_MANY_DROPPED = 0.5
 
 
 @documented
@@ -229,6 +231,7 @@ class Sibtest(BetaMethod):
                 "of the item's range. Give a longer anchor.": overshoot
                 > _MOST_OVERSHOOT,
             },
+            many_dropped=_MANY_DROPPED,
         )
         findings.notes.add(
             unreliable & ~unmatched,

@@ -7,7 +7,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from pandas_dif._arrays import Bools, Floats, Ints, ratio
+from pandas_dif._arrays import Bools, Floats, Ints, chunks, ratio
 from pandas_dif.stats.beta.weighted_difference import Beta, pooled_beta
 from pandas_dif.stats.binning import equal_count_ranks
 from pandas_dif.stats.strata import moments
@@ -77,8 +77,30 @@ def _few_dropped(kept: Floats, total: Floats) -> Bools:
 
 def dense_enough(n: Floats) -> Bools:
     """Whether each item may keep its intervals: item × block × interval × group."""
-    kept = n * _usable(n)[..., None]
-    return _few_dropped(kept.sum(axis=(1, 2)), n.sum(axis=(1, 2)))
+    return _keeps_enough(_usable(n), n)
+
+
+def _keeps_enough(kept: Bools, n: Floats) -> Bools:
+    return _few_dropped(np.einsum("ibk,ibkg->ig", kept, n), np.einsum("ibkg->ig", n))
+
+
+def too_thin(n: Floats, min_bins: int) -> Bools:
+    """The items for which no number of intervals, down to ``min_bins``, can do.
+
+    ``n`` is item × block × interval × group, in `MOST_INTERVALS` intervals. Any wider
+    interval lies inside a run of these, so people in no usable run are sure to be
+    dropped.
+    """
+    run = -(-MOST_INTERVALS // min_bins) + 1
+    if run >= MOST_INTERVALS:
+        return np.zeros(len(n), bool)
+    below = np.zeros((*n.shape[:2], MOST_INTERVALS + 1, 2))
+    np.cumsum(n, axis=2, out=below[:, :, 1:])
+    usable = _usable(below[:, :, run:] - below[:, :, :-run])
+    reached = np.zeros(n.shape[:3], bool)
+    for start in range(run):
+        reached[..., start : start + usable.shape[2]] |= usable
+    return ~_keeps_enough(reached, n)
 
 
 @dataclass(frozen=True)
@@ -120,14 +142,14 @@ class Grid:
 
     def choose(self, n: Floats) -> Ints:
         """Each item's number of intervals; ``n`` is item × block × sliver × group."""
-        if len(n) > 1 and (n == n[0]).all():
-            return self.choose(n[:1]).repeat(len(n))
-        below = np.zeros((*n.shape[:2], self.size + 1, 2))
-        np.cumsum(n, axis=2, out=below[:, :, 1:])
-        counts = below.take(self.stop, axis=2) - below.take(self.start, axis=2)
-        counts *= _usable(counts)[..., None]
-        kept = np.add.reduceat(counts, self.first, axis=2).sum(axis=1)
-        passes = _few_dropped(kept, below[:, :, -1:].sum(axis=1))
+        kept = np.zeros((len(n), len(self.candidates), 2))
+        for blocks in chunks(n.shape[1], max(32 // len(n), 1)):
+            below = np.zeros((*n[:, blocks].shape[:2], self.size + 1, 2))
+            np.cumsum(n[:, blocks], axis=2, out=below[:, :, 1:])
+            counts = below.take(self.stop, axis=2) - below.take(self.start, axis=2)
+            counts *= _usable(counts)[..., None]
+            kept += np.add.reduceat(counts, self.first, axis=2).sum(axis=1)
+        passes = _few_dropped(kept, np.einsum("ibsg->ig", n)[:, None])
         passes[:, -1] = True
         return np.asarray(self.candidates[passes.argmax(axis=1)])
 

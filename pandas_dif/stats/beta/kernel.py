@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import numpy as np
 
-from pandas_dif._arrays import Bools, Floats, Ints, ratio
+from pandas_dif._arrays import Bools, Floats, Ints, chunks, ratio
 from pandas_dif.stats.beta.catsib import FEWEST_PEOPLE
 from pandas_dif.stats.beta.smoother import Boundary, Smoother
 from pandas_dif.stats.curves import Curves
@@ -16,12 +18,15 @@ BANDWIDTHS: dict[str, float] = {"local_linear": 0.35, "rice": 0.7, "none": 0.7}
 #: Above this leverage a residual is too small to be scaled back up.
 HIGHEST_LEVERAGE = 0.9
 
+#: Items smoothed at a time.
+_BATCH = 16
 
-def _ranks(points: Floats, counts: Floats, at: Floats) -> tuple[Floats, Floats, float]:
-    """How many people lie below each of ``at``, how many up to it, and in all."""
-    running = np.concatenate([[0], np.cumsum(counts)])
-    below = running[np.searchsorted(points, at, side="left")]
-    return below, running[np.searchsorted(points, at, side="right")], running[-1]
+
+def _percentiles(values: Floats, counts: Floats) -> Floats:
+    """The mid-rank of each of some sorted values, from 0 to 1."""
+    edges = np.flatnonzero(np.diff(values, prepend=-np.inf, append=np.inf))
+    below = np.concatenate([[0], np.cumsum(counts)])[edges]
+    return np.repeat((below[:-1] + below[1:]) / (2 * below[-1]), np.diff(edges))
 
 
 class _Group:
@@ -50,21 +55,29 @@ class _Group:
         """
         if self._boundary != "local_linear":
             return np.ones(len(centres), bool)
-        below, up_to, total = _ranks(self._places, self.counts, centres)
-        return np.asarray(np.minimum(up_to, total - below) >= FEWEST_PEOPLE)
+        low, high = (
+            self._places[::way][np.cumsum(self.counts[::way]) >= FEWEST_PEOPLE]
+            for way in (1, -1)
+        )
+        return (centres >= low.min(initial=np.inf)) & (centres <= high.max(initial=-1))
 
-    def squared_residuals(self, responses: Floats) -> Floats:
-        """Each point's residual² / (1 − leverage), times the people it stands for.
+    def variances(self, weights: Floats, responses: Floats) -> Floats:
+        """The variance of weighted sums of point × item responses, sum × item.
 
-        A curve that all but passes through a response says nothing about its
-        variance, so such a point gets the variance of the whole group.
+        A response's own variance is its residual² / (1 − leverage). A curve that all
+        but passes through a response says nothing about that, so such a point gets
+        the variance of the whole group.
         """
-        centred = responses - responses @ self.counts / self._n
-        squares: Floats = self._scale * (centred - self._own.curve(centred)) ** 2
-        if len(self._isolated):
-            overall = ratio(centred**2 @ self.counts, self._n - 1, empty=0)
-            squares[self._isolated] = self.counts[self._isolated] * overall
-        return squares
+        factors = weights**2 * self._scale
+        found = np.zeros((len(weights), responses.shape[1]))
+        for points, fitted in self._own.fits(responses):
+            fitted -= responses[points]
+            found += factors[:, points] @ np.square(fitted, out=fitted)
+        if len(alone := self._isolated):
+            centred = responses - self.counts @ responses / self._n
+            overall = ratio(self.counts @ centred**2, self._n - 1, empty=0)
+            found += np.outer(weights[:, alone] ** 2 @ self.counts[alone], overall)
+        return found
 
 
 class KernelDesign:
@@ -82,8 +95,7 @@ class KernelDesign:
         boundary: Boundary,
         bandwidth: float,
     ) -> None:
-        below, up_to, total = _ranks(ability, counts, ability)
-        self._ability, self._places = ability, (below + up_to) / (2 * total)
+        self._ability, self._places = ability, _percentiles(ability, counts)
         self._members = [np.flatnonzero(group == g) for g in (0, 1)]
         self._groups = [
             _Group(self._places[rows], counts[rows], boundary, bandwidth)
@@ -104,26 +116,48 @@ class KernelDesign:
             covered &= smoother.defined & group.spans(centres)
         return smoothers, covered
 
-    def beta(self, responses: Floats) -> tuple[float, float]:
-        """β and its variance, Σ weight² × residual²."""
-        means, variance = [], 0.0
-        for g, group in enumerate(self._groups):
-            own, weights = responses[self._members[g]], self._weights[g]
-            means.append(weights @ (group.counts * own))
-            variance += float(weights**2 @ group.squared_residuals(own))
-        return float(means[0] - means[1]), variance
+    def _scored(
+        self, codes: Ints, scores: Floats
+    ) -> Iterator[tuple[int, slice, Floats]]:
+        """Each group's person × item points above the lowest score, in batches."""
+        points = scores - scores[:, :1]
+        steps = np.minimum(np.arange(points.shape[1]), points[:, -1:])
+        plain = (points == steps).all(axis=1) & (points[:, -1] % 1 == 0)
+        for g, rows in enumerate(self._members):
+            for items in chunks(len(codes), _BATCH):
+                own = codes[items].take(rows, axis=1)
+                earned = own.T.astype(float, order="C")
+                for j in np.flatnonzero(~plain[items]):
+                    earned[:, j] = points[items][j].take(own[j])
+                yield g, items, earned
 
-    def curves(self, responses: Floats, n_points: int) -> tuple[Floats, Floats, Floats]:
-        """At even percentiles: the ability, and by group the curve and its variance."""
+    def beta(self, codes: Ints, scores: Floats) -> tuple[Floats, Floats]:
+        """Each item's β and its variance, Σ weight² × residual².
+
+        ``codes`` is item × person, and ``scores`` item × category.
+        """
+        means, variance = np.zeros((2, len(codes))), np.zeros(len(codes))
+        for g, items, earned in self._scored(codes, scores):
+            group, weights = self._groups[g], self._weights[g]
+            means[g, items] = (weights * group.counts) @ earned
+            variance[items] += group.variances(weights[None], earned)[0]
+        return means[0] - means[1], variance
+
+    def curves(
+        self, codes: Ints, scores: Floats, n_points: int
+    ) -> tuple[Floats, Floats, Floats]:
+        """The ability at even percentiles; item × point × group means and variances."""
         grid = (np.arange(n_points) + 0.5) / n_points
         smoothers, covered = self._smooth_at(grid)
-        shown = np.flatnonzero(covered).tolist()
-        mean, variance = np.full((2, n_points, 2), np.nan)
-        for g, smoother in enumerate(smoothers):
-            own = responses[self._members[g]]
-            squares = self._groups[g].squared_residuals(own)
-            mean[shown, g] = smoother.curve(own)[shown]
-            variance[shown, g] = [smoother.weights_at(k) ** 2 @ squares for k in shown]
+        mean, variance = np.full((2, len(codes), n_points, 2), np.nan)
+        for g, items, earned in self._scored(codes, scores):
+            group = self._groups[g]
+            weights = np.array([smoothers[g].weights_at(k) for k in range(n_points)])
+            mean[items, :, g] = ((weights * group.counts) @ earned).T + scores[
+                items, :1
+            ]
+            variance[items, :, g] = group.variances(weights, earned).T
+        mean[:, ~covered] = variance[:, ~covered] = np.nan
         return np.interp(grid, self._places, self._ability), mean, variance
 
 

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
 
 from pandas_dif._arrays import Floats, ratio
-from pandas_dif.stats.beta.windows import Windows
+from pandas_dif.stats.beta.windows import LinearMap, Windows
 
 Boundary = Literal["local_linear", "rice", "none"]
 
@@ -78,14 +80,18 @@ class Smoother:
         self._end_powers = np.concatenate(powers)
         self._end_factors = np.concatenate(factors)
 
-    def curve(self, responses: Floats) -> Floats:
-        """The fitted value at each centre; 0 where it is not defined."""
-        totals = self._counts * responses
-        sums = self._windows.sums(totals, self._degree)
-        fitted: Floats = self._level * sums[0]
-        if self._degree:
-            return np.asarray(fitted + self._tilt * sums[1])
-        return fitted + (self._end_powers @ totals) @ self._end_factors
+    @cached_property
+    def _line_sums(self) -> list[tuple[slice, LinearMap]]:
+        return self._windows.line_sums(self._counts, self._level, self._tilt)
+
+    def fits(self, responses: Floats) -> Iterator[tuple[slice, Floats]]:
+        """Runs of centres, and their centre × item fits to point × item responses."""
+        ends = (self._end_powers * self._counts) @ responses
+        for centres, line_sums in self._line_sums:
+            fitted = line_sums(responses)
+            if len(ends):
+                fitted += self._end_factors[:, centres].T @ ends
+            yield centres, fitted
 
     def weights_in_average(self, shares: Floats) -> Floats:
         """One person's weight, at each point, in Σ share × curve over the centres."""

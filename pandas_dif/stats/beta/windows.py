@@ -2,12 +2,19 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
 
 from pandas_dif._arrays import Floats, Ints
+
+#: Turns point × item values into centre × item values.
+LinearMap = Callable[[Floats], Floats]
+
+#: Across many items, running sums are kept only at every so many points.
+_STRIDE = 8
 
 
 @dataclass(frozen=True)
@@ -36,6 +43,67 @@ class _Stretch:
         for done in range(degree):
             sums[done + 1 :] += self.from_centre * sums[done:-1]
         return sums
+
+    def line_sums(self, counts: Floats, level: Floats, tilt: Floats) -> LinearMap:
+        """As `Windows.line_sums`, for these centres.
+
+        The weight is a cubic in a point's place. So a window's sum is four running
+        sums at the strides nearest its ends, and the few points between: one sparse
+        product for all items.
+        """
+        from scipy import sparse
+
+        shift, size = self.from_centre, len(self.from_origin)
+        line, flat = level + tilt * shift, 1 - shift**2
+        cubic = np.stack(
+            [
+                line * flat,
+                tilt * flat - 2 * shift * line,
+                -line - 2 * shift * tilt,
+                -tilt,
+            ]
+        )
+        strides = size // _STRIDE + 1
+        length = strides * _STRIDE
+        powers = np.zeros((4, length))
+        powers[0, :size] = counts[self.points]
+        for k in range(3):
+            powers[k + 1, :size] = powers[k, :size] * self.from_origin
+        weights, columns = [], []
+        for sign, end in ((-1, self.start), (1, self.stop)):
+            nearest = (end + _STRIDE // 2) // _STRIDE
+            extra = end - nearest * _STRIDE
+            step = np.arange(_STRIDE // 2)[:, None]
+            loose = end + np.minimum(-extra, 0) + step
+            loose = np.minimum(loose, length - 1)
+            each = np.einsum("kc,kjc->jc", cubic, powers.take(loose, axis=1))
+            weights += [
+                sign * cubic,
+                each * (sign * np.sign(extra) * (step < abs(extra))),
+            ]
+            columns += [length + 4 * nearest + np.arange(4)[:, None], loose]
+        data = np.concatenate(weights).T
+        matrix = sparse.csr_array(
+            (
+                data.ravel(),
+                np.concatenate(columns).T.ravel(),
+                np.arange(len(data) + 1) * data.shape[1],
+            ),
+            shape=(len(data), length + 4 * (strides + 1)),
+        )
+        by_stride = powers.reshape(4, strides, _STRIDE).swapaxes(0, 1)
+
+        def apply(values: Floats) -> Floats:
+            known = np.empty((matrix.shape[1], values.shape[1]))
+            known[:size], known[size : length + 4] = values[self.points], 0
+            running = known[length + 4 :].reshape(strides, 4, -1)
+            np.matmul(by_stride, known[:length].reshape(strides, _STRIDE, -1), running)
+            # As complex numbers, two sums run for the price of one.
+            pairs = running.reshape(strides, -1).view(complex)
+            pairs.cumsum(axis=0, out=pairs)
+            return np.asarray(matrix @ known)
+
+        return apply
 
 
 class Windows:
@@ -75,3 +143,12 @@ class Windows:
             powers = stretch.power_sums(values, degree + 2)
             np.subtract(powers[:-2], powers[2:], out=out[:, stretch.centres])
         return out
+
+    def line_sums(
+        self, counts: Floats, level: Floats, tilt: Floats
+    ) -> list[tuple[slice, LinearMap]]:
+        """Runs of centres, and maps to Σ count × value × (1 − v²)(level + tilt × v)."""
+        return [
+            (s.centres, s.line_sums(counts, level[s.centres], tilt[s.centres]))
+            for s in self._stretches
+        ]

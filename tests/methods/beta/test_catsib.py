@@ -112,7 +112,7 @@ def test_a_low_reliability_gives_a_note_and_a_beta_in_range(method):
 def test_the_search_gives_the_same_in_batches(monkeypatch):
     frame = scored(2, 500, 5, gaps=0.3)
     whole = call("catsib", frame)
-    monkeypatch.setattr(_intervals, "_SEARCH_CELLS", 8000)
+    monkeypatch.setattr(_intervals, "_CELLS", 8000)
     assert whole.intervals.nunique() > 1
     assert_same(call("catsib", frame), whole)
 
@@ -400,3 +400,10 @@ def test_an_ability_or_error_may_not_change_within_a_person(method, column, valu
 def test_a_log_needs_its_people(method):
     with pytest.raises(DIFError, match="needs person"):
         call(method, to_long(scored()), **{**LONG, "person": None})
+
+
+def test_kernel_catsib_refuses_thousands_of_cells_and_catsib_takes_them():
+    frame = scored(3, 24_000).assign(site=np.arange(24_000) // 20)
+    with pytest.raises(DIFError, match=r"1,200 cells.*Use catsib"):
+        call("kernel_catsib", frame, within="site")
+    assert (call("catsib", frame, within="site").intervals == 10).all()

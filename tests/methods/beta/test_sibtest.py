@@ -279,3 +279,9 @@ def test_the_frame_is_not_changed():
     before = frame.copy()
     sibtest(frame, bundles={"b": ["q1", "q2"]}, missing="wrong")
     pd.testing.assert_frame_equal(frame, before)
+
+
+def test_sound_data_of_a_usual_size_get_no_note():
+    result = sibtest(simulate(0, 1000, 30))
+    assert (result.n_matched < 850).any()
+    assert (result.note == "").all()

@@ -2,8 +2,10 @@
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
-from pandas_dif.stats.beta.catsib import interval_of, search_grid
+from pandas_dif.stats.beta.catsib import interval_of, search_grid, too_thin
 
 
 @pytest.mark.parametrize("min_bins", [1, 10, 80])
@@ -26,3 +28,23 @@ def test_exactly_the_allowed_share_may_be_dropped(alone, expected):
     n[0, 0, 0] = 40 - alone, 40
     n[0, 0, -1, 0] = alone
     assert grid.choose(n).tolist() == [expected]
+
+
+@settings(max_examples=60, deadline=None, derandomize=True)
+@given(
+    seed=st.integers(0, 10_000),
+    people=st.integers(10, 200),
+    min_bins=st.sampled_from([1, 2, 7, 10, 33, 79]),
+)
+def test_items_too_thin_to_search_would_have_ended_at_the_fewest(
+    seed, people, min_bins
+):
+    place = np.random.default_rng(seed).beta(4, 4, (2, people))
+    grid = search_grid(min_bins)
+
+    def table(cells, size):
+        return np.stack([np.bincount(c, minlength=size) for c in cells], 1)[None, None]
+
+    chosen = grid.choose(table(grid.sliver_of(place), grid.size))
+    thin = too_thin(table(interval_of(place, 80), 80) * 1.0, min_bins)
+    assert not thin or chosen == min_bins

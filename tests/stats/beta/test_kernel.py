@@ -11,6 +11,8 @@ from pandas_dif.stats.beta.smoother import Smoother
 from pandas_dif.stats.beta.windows import Windows
 from tests.methods.beta import literal
 
+SCORES = np.arange(4.0)[None]
+
 
 def people(seed, n, decimals=12, gap=1.0):
     random = np.random.default_rng(seed)
@@ -29,6 +31,11 @@ def test_window_sums_stay_exact_in_narrow_windows(width):
     v = (points - centres[:, None]) / width
     for k, found in enumerate(Windows(points, centres, width).sums(values, 2)):
         assert_allclose(found, literal.kernel(v) * v**k @ values, atol=1e-8)
+    level, tilt, several = *random.normal(size=(2, 6)), random.random((50_000, 3))
+    weights = literal.kernel(v) * (level[:, None] + tilt[:, None] * v) * values
+    runs = Windows(points, centres, width).line_sums(values, level, tilt)
+    found = np.concatenate([line_sums(several) for _, line_sums in runs])
+    assert_allclose(found, weights @ several, atol=1e-8)
 
 
 @settings(max_examples=25, deadline=None, derandomize=True)
@@ -42,7 +49,7 @@ def test_window_sums_stay_exact_in_narrow_windows(width):
 def test_beta_equals_the_literal_version(seed, n, decimals, boundary, constant):
     ability, focal, y = people(seed, n, decimals, gap=0.5)
     design = KernelDesign(ability, focal * 1, np.ones(n), boundary, constant)
-    beta, variance = design.beta(y)
+    (beta,), (variance,) = design.beta(y[None].astype(int), SCORES)
     found = beta, np.sqrt(variance), design.n_matched.sum()
     expected = literal.kernel_beta(ability, focal, y, boundary, constant)
     assert_allclose(found, expected, atol=1e-8)
@@ -52,7 +59,7 @@ def test_beta_equals_the_literal_version(seed, n, decimals, boundary, constant):
 def test_local_gaps_equal_the_literal_version(boundary):
     ability, focal, y = people(1, 150)
     design = KernelDesign(ability, focal * 1, np.ones(150), boundary, 0.4)
-    _, mean, variance = design.curves(y, 20)
+    _, (mean,), (variance,) = design.curves(y[None].astype(int), SCORES, 20)
     gaps, squares = literal.kernel_parts(
         ability, focal, y, boundary, 0.4, at=np.linspace(0.025, 0.975, 20)
     )
@@ -65,10 +72,10 @@ def test_local_gaps_equal_the_literal_version(boundary):
 def test_boundary_rules_remove_the_bias_of_a_straight_line_at_the_ends():
     points = (np.arange(4000) + 0.5) / 4000
     ends = np.array([0, 0.03, 0.97, 1])
-    error = {
-        name: Smoother(points, np.ones(4000), ends, 0.1, name).curve(points) - ends
-        for name in BANDWIDTHS
-    }
+    error = {}
+    for name in BANDWIDTHS:
+        fits = Smoother(points, np.ones(4000), ends, 0.1, name).fits(points[:, None])
+        error[name] = np.concatenate([fitted[:, 0] for _, fitted in fits]) - ends
     assert (np.abs(error["none"]) > 0.01).all()
     assert_allclose(error["rice"], 0, atol=1e-6)
     assert_allclose(error["local_linear"], 0, atol=1e-12)
