@@ -7,7 +7,7 @@ from importlib import resources
 import numpy as np
 import pandas as pd
 
-from pandas_dif.irt import response as _response
+from pandas_dif.irt.known import items as _items
 
 __all__ = ["kim_table", "simulated_exam", "zwick_thayer_pool"]
 
@@ -111,8 +111,8 @@ def simulated_exam() -> pd.DataFrame:
     b = np.linspace(-1.6, 1.2, n_items)
     d_dif = np.zeros((n_people, n_items))
     d_dif[female, 6], d_dif[female, 11], d_dif[language == 2, 15] = -2.35, 1.25, -2.0
-    right = _response.draw(
-        _response.Items.of(a, b),
+    right = _items.draw(
+        _items.Items.of(a, b),
         theta[:, None] + d_dif / (2.35 * a),
         random.random_sample(d_dif.shape),
     ).astype(np.int64)

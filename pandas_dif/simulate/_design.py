@@ -11,8 +11,8 @@ import pandas as pd
 
 from pandas_dif._arrays import Floats, Ints
 from pandas_dif._errors import DIFError, check_number, listing, nearest, shown
-from pandas_dif.inputs.stored.parameters import Pool, numbers, read_parameters
-from pandas_dif.irt.response import Items
+from pandas_dif.inputs.stored.parameters import Pool, item_ids, numbers, read_parameters
+from pandas_dif.irt.known.items import Items
 
 Shifts: TypeAlias = "str | Mapping[Any, float] | pd.Series[Any] | None"
 Seed: TypeAlias = "int | np.random.Generator | None"
@@ -107,19 +107,30 @@ def read_bank(
     focal_parameters: pd.DataFrame | None,
 ) -> Bank:
     """Read the reference items, and apply both kinds of DIF to a focal copy."""
-    pool = _complete(parameters, scaling, "parameters")
+    shifts = [dif] if isinstance(dif, str) else []
+    pool = _complete(parameters, scaling, "parameters", shifts)
     focal = pool.items
     if focal_parameters is not None:
-        focal = _replaced(
-            pool, _complete(focal_parameters, scaling, "focal_parameters")
+        at = _positions(
+            item_ids(focal_parameters, "focal_parameters"), pool.ids, "focal_parameters"
         )
+        if "model" in parameters and "model" not in focal_parameters:
+            focal_parameters = focal_parameters.assign(
+                model=parameters["model"].to_numpy()[at]
+            )
+        changed = _complete(focal_parameters, scaling, "focal_parameters", shifts)
+        focal = _replaced(pool, changed, at)
     if dif is not None:
-        focal = replace(focal, b=focal.b - _shifts(dif, parameters, pool.ids)[:, None])
+        focal = replace(
+            focal, b=focal.b - read_shifts(dif, parameters, pool.ids)[:, None]
+        )
     return Bank(pool.ids, pool.items, focal)
 
 
-def _complete(frame: pd.DataFrame, scaling: float, argument: str) -> Pool:
-    pool = read_parameters(frame, scaling, argument)
+def _complete(
+    frame: pd.DataFrame, scaling: float, argument: str, also_used: list[str]
+) -> Pool:
+    pool = read_parameters(frame, scaling, argument, also_used)
     if len(pool.blank):
         raise DIFError(
             f"In {argument}, item {listing(pool.blank)} has no difficulty. "
@@ -133,14 +144,13 @@ def _positions(named: pd.Index, ids: pd.Index, argument: str) -> Ints:
     if (at < 0).any():
         unknown = named[at < 0]
         raise DIFError(
-            f"{argument} names item {listing(unknown)}, which parameters lacks. "
+            f"{argument} names item {listing(unknown)}, which the test lacks. "
             + nearest(unknown[0], ids)
         )
     return at
 
 
-def _replaced(pool: Pool, changed: Pool) -> Items:
-    at = _positions(changed.ids, pool.ids, "focal_parameters")
+def _replaced(pool: Pool, changed: Pool, at: Ints) -> Items:
     differs = changed.items.n_categories != pool.items.n_categories[at]
     if differs.any():
         raise DIFError(
@@ -152,10 +162,13 @@ def _replaced(pool: Pool, changed: Pool) -> Items:
     width = min(b.shape[1], changed.items.b.shape[1])
     b[at] = np.copysign(np.inf, changed.items.a)[:, None]
     b[at, :width] = changed.items.b[:, :width]
-    return Items(a, b, c, pool.items.scores)
+    form = pool.items.form.copy()
+    form[at] = changed.items.form
+    return Items(a, b, c, pool.items.scores, form)
 
 
-def _shifts(dif: Shifts, parameters: pd.DataFrame, ids: pd.Index) -> Floats:
+def read_shifts(dif: Shifts, parameters: pd.DataFrame, ids: pd.Index) -> Floats:
+    """Each item's ``d``: the focal group's difficulty is ``b - d``."""
     if isinstance(dif, str):
         if dif not in parameters:
             raise DIFError(

@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 
 from pandas_dif._arrays import Floats
-from pandas_dif._errors import DIFError, check_number, listing
-from pandas_dif.inputs.stored.parameters import item_ids, numbers
-from pandas_dif.irt.adaptive import SCALING
-from pandas_dif.irt.response import Items, probability
+from pandas_dif._errors import DIFError, check_number, listing, warn
+from pandas_dif.inputs.stored.foreign_parameters import unused_parameters
+from pandas_dif.inputs.stored.parameters import item_ids, model_names, numbers
+from pandas_dif.irt.known.adaptive import SCALING
+from pandas_dif.irt.known.items import Items, probability
 
 _DEFAULTS = {"a": None, "b": None, "c": 0.17, "beta": 0.0}
 _LAYOUT = "It takes one row an item, with 'a', 'b' and optionally 'beta' and 'c'."
@@ -66,6 +67,10 @@ def _checked(pretest: pd.DataFrame) -> pd.DataFrame:
             f"pretest must be a DataFrame, not {type(pretest).__name__}. {_LAYOUT}"
         )
     table = pd.DataFrame({"item": item_ids(pretest, "pretest")})
+    if doubts := unused_parameters(pretest, ["item", *_DEFAULTS], SCALING, "pretest"):
+        warn(doubts)
+    if not np.isin(model_names(pretest, "pretest"), ["", "3pl"]).all():
+        warn("Column 'model' of pretest was not used: its items all follow the 3PL.")
     for name, default in _DEFAULTS.items():
         if name in pretest:
             table[name] = numbers(pretest, name, "pretest")

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from dataclasses import replace
 from typing import Any, get_args
 
@@ -10,14 +10,15 @@ import numpy as np
 import pandas as pd
 
 from pandas_dif._arrays import Floats, Ints
-from pandas_dif._errors import DIFError, check_choice, check_number, listing
-from pandas_dif.irt.adaptive import SCALING, administer, draw_pool
-from pandas_dif.irt.response import Items, draw
-from pandas_dif.irt.scoring import Method, score_wide
-from pandas_dif.simulate._design import Seed, draw_people, generator
+from pandas_dif._errors import DIFError, check_choice, check_number, listing, shown
+from pandas_dif.irt.known.adaptive import POOL_SIZE, SCALING, administer, draw_pool
+from pandas_dif.irt.known.items import Items, draw
+from pandas_dif.irt.known.scoring import Method, score_wide
+from pandas_dif.simulate._design import Seed, draw_people, generator, read_shifts
 from pandas_dif.simulate._pretest import group_means, read_pretest
 
 _LONGEST = 200
+_NAMES = [f"op{number:04d}" for number in range(1, POOL_SIZE + 1)]
 
 
 def pretest_difficulties(
@@ -62,6 +63,7 @@ def adaptive_test(
     n_reference: int = 500,
     n_focal: int = 500,
     group_difference: float = 0.0,
+    dif: Mapping[str, float] | pd.Series[float] | None = None,
     length: int = 25,
     method: Method = "ml",
     long: bool = False,
@@ -70,10 +72,10 @@ def adaptive_test(
 ) -> pd.DataFrame:
     """Simulate the adaptive test of the CATSIB studies, with unscored pretest items.
 
-    Each call draws a pool of 1,000 3PL items that have no DIF. A person's first item
-    is one of the 10 most informative at ability 0, the second one of the 9 best at the
-    new estimate, and so on; from the tenth on it is the best not yet seen. Everyone
-    then answers every pretest item.
+    Each call draws a pool of 1,000 3PL items, "op0001" to "op1000". A person's
+    first item is one of the 10 most informative at ability 0, the second one of the 9
+    best at the new estimate, and so on; from the tenth on it is the best not yet seen.
+    Everyone then answers every pretest item.
 
     Parameters
     ----------
@@ -87,6 +89,10 @@ def adaptive_test(
     group_difference : float, default 0
         The reference group's mean ability minus the focal group's. Each group is
         normal with SD 1, and the mean over everyone is 0.
+    dif : dict or Series, optional
+        DIF in operational items: a shift ``d`` by item id, such as
+        ``{"op0010": -0.5}``. The focal difficulty is ``b - d``. Items are still chosen
+        and people scored by ``b``. A seed gives the same pool with any `dif`.
     length : int, default 25
         Operational items for each person, up to 200.
     method : {"ml", "map", "eap"}, default "ml"
@@ -107,7 +113,8 @@ def adaptive_test(
         ``true_theta``, the estimate ``theta``, its standard error ``se``, and a 0/1
         column for each pretest item. With ``long=True`` those last columns give way to
         ``item``, ``response``, ``pretest`` (a bool) and the item's ``a``, ``b`` and
-        ``c``, in the order given; operational items are "op0001" to "op1000".
+        ``c``, in the order given, and with `dif` its shift ``d``. So
+        ``log.drop_duplicates("item")`` is the bank, to be read with ``scaling=1.7``.
         Nothing is NaN.
 
     Examples
@@ -129,11 +136,20 @@ def adaptive_test(
     check_choice("long", long, [False, True])
     means = group_means(n_reference, n_focal, group_difference)
     solved = read_pretest(pretest, n_reference, n_focal, group_difference)
+    if not isinstance(dif, Mapping | pd.Series | None):
+        raise DIFError(
+            f'dif must map items to shifts, as {{"op0010": -0.5}}, not {shown(dif)}.'
+        )
+    shifts = read_shifts(
+        dif if dif is not None else {}, pd.DataFrame(), pd.Index(_NAMES)
+    )
     random = generator(seed)
     pool = draw_pool(random)
     people = draw_people(random, n_reference, n_focal, 0, 1, replications)
     people = replace(people, theta=people.theta + means[people.group])
-    given, codes = administer(pool, people.theta, int(length), random)
+    given, codes = administer(
+        pool, people.theta, int(length), random, (people.group, shifts)
+    )
     scores = score_wide(pool, codes, method, given=given)
     answers = _answer(solved, people.theta, people.group, random)
 
@@ -143,7 +159,10 @@ def adaptive_test(
     columns["se"] = np.repeat(scores.se, repeats)
     if long:
         responses = np.hstack([codes, answers.T])
-        return pd.DataFrame(columns | _log(pool, solved, given, responses))
+        known = {"a": pool.a / SCALING, "b": pool.b[:, 0], "c": pool.c}
+        if dif is not None:
+            known["d"], solved["d"] = shifts, solved["b_reference"] - solved["b_focal"]
+        return pd.DataFrame(columns | _log(known, solved, given, responses))
     _refuse_taken(solved["item"], list(columns), "a column that describes people")
     return pd.DataFrame(columns | dict(zip(solved["item"], answers, strict=True)))
 
@@ -162,20 +181,18 @@ def _answer(
 
 
 def _log(
-    pool: Items, solved: pd.DataFrame, given: Ints, responses: Ints
+    known: dict[str, Floats], solved: pd.DataFrame, given: Ints, responses: Ints
 ) -> dict[Hashable, Any]:
     """The columns that describe responses, person by person."""
-    size = len(pool.a)
-    names = [f"op{number:04d}" for number in range(1, size + 1)]
-    _refuse_taken(solved["item"], names, "an operational item")
-    pretest = np.tile(size + np.arange(len(solved)), (len(given), 1))
+    _refuse_taken(solved["item"], _NAMES, "an operational item")
+    pretest = np.tile(POOL_SIZE + np.arange(len(solved)), (len(given), 1))
     item = np.hstack([given, pretest]).ravel()
     columns: dict[Hashable, Any] = {
-        "item": pd.Index([*names, *solved["item"]], tupleize_cols=False).take(item),
+        "item": pd.Index([*_NAMES, *solved["item"]], tupleize_cols=False).take(item),
         "response": responses.ravel(),
-        "pretest": item >= size,
+        "pretest": item >= POOL_SIZE,
     }
-    for name, values in {"a": pool.a / SCALING, "b": pool.b[:, 0], "c": pool.c}.items():
+    for name, values in known.items():
         columns[name] = np.concatenate([values, solved[name]]).take(item)
     return columns
 

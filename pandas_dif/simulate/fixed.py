@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from pandas_dif._errors import DIFError, listing
-from pandas_dif.irt.response import draw
+from pandas_dif.irt.known.items import draw
 from pandas_dif.simulate._design import Seed, Shifts, draw_people, generator, read_bank
 
 
@@ -23,12 +23,13 @@ def fixed_form(
     replications: int | None = None,
     seed: Seed = None,
 ) -> pd.DataFrame:
-    """Simulate a fixed form of 1PL, 2PL, 3PL or graded items, with chosen DIF.
+    """Simulate a fixed form of items under any of the IRT models, with chosen DIF.
 
     Parameters
     ----------
     parameters : DataFrame
-        The reference group's items, laid out as for :func:`pandas_dif.ability`.
+        The reference group's items, laid out as for :func:`pandas_dif.ability`. A
+        column ``model`` names partial credit items.
     n_reference, n_focal : int, default 1000
         People in each group, in each replication.
     focal_mean, focal_variance : float, default 0 and 1
@@ -39,7 +40,7 @@ def fixed_form(
         negative ``d`` works against the focal group.
     focal_parameters : DataFrame, optional
         Any other DIF: whole rows of parameters that replace some items' for the focal
-        group. ``dif`` is applied afterwards.
+        group. They keep their model unless it is named. ``dif`` is applied afterwards.
     scaling : float, default 1
         Multiplies every slope. Pass 1.7 for parameters in the normal metric.
     replications : int, optional

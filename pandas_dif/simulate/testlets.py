@@ -7,7 +7,7 @@ import pandas as pd
 
 from pandas_dif._arrays import Ints
 from pandas_dif._errors import DIFError, check_number, listing, shown
-from pandas_dif.irt.response import Items, draw
+from pandas_dif.irt.known.items import Items, draw
 from pandas_dif.simulate._design import (
     Seed,
     Shifts,

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from pandas_dif.irt.response import log_probabilities
+from pandas_dif.irt.known.items import log_probabilities
 from pandas_dif.simulate._design import Shifts, read_bank
 from pandas_dif.stats.counts.mantel_haenszel import DELTA
 

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
-from scipy import integrate, stats
+from scipy import integrate, special, stats
 
 from pandas_dif._errors import DIFError
-from pandas_dif.irt.adaptive import LEVELS, administer, draw_pool
+from pandas_dif.irt.known.adaptive import LEVELS, administer, draw_pool
 from pandas_dif.simulate.adaptive import adaptive_test, pretest_difficulties
 
 TYPES = pd.DataFrame(
@@ -171,3 +171,18 @@ def test_pretest_items_are_optional_and_seeds_repeat(long):
 def test_bad_input(call, message):
     with pytest.raises(DIFError, match=message):
         adaptive_test(**{"n_reference": 3, "n_focal": 3, **call})
+
+
+def test_dif_in_operational_items_moves_the_focal_groups_answers_alone():
+    options = {"n_reference": 3000, "n_focal": 3000, "length": 3, "long": True}
+    fair = adaptive_test(**options, seed=0)
+    first = fair["item"][::3].mode()[0]
+    log = adaptive_test(**options, dif={first: -1.0}, seed=0)
+    assert log[:9000].drop(columns="d").equals(fair[:9000])
+    assert log.d.equals(-1.0 * (log["item"] == first) + 0.0)
+    own = log[(log["item"] == first) & (log.group == "focal")]
+    known = special.expit(1.7 * own.a * (own.true_theta - (own.b - own.d)))
+    wanted = own.c + (1 - own.c) * known
+    assert abs((own.response - wanted).mean()) < 3 * 0.5 / len(own) ** 0.5
+    with pytest.raises(DIFError, match=r"'op10'.*op0"):
+        adaptive_test(dif={"op10": 1})

@@ -161,3 +161,19 @@ def test_fixed_form_refuses(options, message):
 def test_adaptive_testlets_refuses(options, message):
     with pytest.raises(DIFError, match=message):
         simulate.adaptive_testlets(**{"parameters": POOL, **options})
+
+
+def test_partial_credit_items_keep_their_model_in_the_focal_group():
+    item = pd.DataFrame({"item": ["x"], "a": 1.2, "b1": 0.5, "b2": -0.4})
+    df = simulate.fixed_form(
+        item.assign(model="gpcm"),
+        focal_parameters=item.assign(a=0.7),
+        dif={"x": -0.3},
+        n_reference=0,
+        n_focal=40_000,
+        focal_variance=0,
+        seed=0,
+    )
+    odds = np.exp(np.cumsum([0, -0.7 * 0.8, 0.7 * 0.1]))
+    shares = df.x.value_counts(normalize=True).sort_index()
+    np.testing.assert_allclose(shares, odds / odds.sum(), atol=0.008)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
 
@@ -9,22 +10,28 @@ import numpy as np
 import pandas as pd
 
 from pandas_dif._arrays import MISSING, Floats, Ints
-from pandas_dif._errors import DIFError, listing, nearest, shown, warn
+from pandas_dif._errors import DIFError, listing, nearest, shown
 from pandas_dif.inputs.call.columns import column_names
 from pandas_dif.inputs.call.options import Label
 from pandas_dif.inputs.reading.data import Data
-from pandas_dif.inputs.samples.responses import Responses, Wide, code_lookup
+from pandas_dif.inputs.samples.responses import (
+    Responses,
+    Wide,
+    code_lookup,
+    count_categories,
+)
 from pandas_dif.inputs.stored.parameters import Pool
 from pandas_dif.inputs.values.labels import label_key
 
 _id = partial(label_key, keep_case=True, as_text=True)
 
 
-def item_columns(frame: pd.DataFrame, pool: Pool) -> list[Label]:
-    """The column of each of the pool's items in wide data."""
+def item_columns(frame: pd.DataFrame, pools: Iterable[Pool]) -> list[Label]:
+    """The column of each of the pools' items in wide data."""
+    ids = list(dict.fromkeys(label for pool in pools for label in pool.ids))
     columns = {_id(label): label for label in column_names(frame).labels}
-    absent = [label for label in pool.ids if _id(label) not in columns]
-    if len(absent) == len(pool.ids):
+    absent = [label for label in ids if _id(label) not in columns]
+    if len(absent) == len(ids):
         raise DIFError(
             f"No column is named like an item of parameters: {listing(absent, 3)}."
             " For long data, give item=, response= and person=."
@@ -34,7 +41,7 @@ def item_columns(frame: pd.DataFrame, pool: Pool) -> list[Label]:
             f"The data have no column for item {listing(absent)} of parameters. "
             "Name the columns to score with item=."
         )
-    return [x if x in frame else columns[_id(x)] for x in pool.ids]
+    return [x if x in frame else columns[_id(x)] for x in ids]
 
 
 def calibrated(responses: Responses, data: Data, pool: Pool) -> tuple[Responses, Ints]:
@@ -51,6 +58,10 @@ def calibrated(responses: Responses, data: Data, pool: Pool) -> tuple[Responses,
         known[j] = np.unique(pool.items.scores[places[j]].round(10))
     lookup = code_lookup(seen, known)
     odd = [j for j in scored if (lookup[j, : len(seen[j])] == MISSING).any()]
+    if odd:
+        # The codebook is of everyone, and these may be the responses of one group.
+        held = count_categories(responses, len(labels), lookup.shape[1], None) > 0
+        odd = [j for j in odd if (held[j] & (lookup[j] == MISSING)).any()]
     if odd:
         j, more = odd[0], [labels[j] for j in odd[1:]]
         raise DIFError(
@@ -86,10 +97,4 @@ def _places(labels: list[Label], pool: Pool, data: Data) -> Ints:
             f"{nearest(unknown[0], rows)} Its ids are in the column 'item' or else the "
             f"index. To score without these items, name the others with {argument}=."
         )
-    places = np.array(found, np.int32)
-    if len(pool.blank):
-        warn(
-            f"Left out: item {listing(pool.blank)}, with no difficulty in parameters. "
-            "It counts in neither theta nor true_score."
-        )
-    return places
+    return np.array(found, np.int32)

@@ -3,25 +3,24 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Hashable
-from dataclasses import dataclass
+from collections.abc import Collection, Hashable
+from dataclasses import astuple, dataclass
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from pandas_dif._arrays import Bools, Floats
-from pandas_dif._errors import DIFError, check_number, listing, shown
-from pandas_dif.inputs.values.numbers import as_numbers
-from pandas_dif.irt.response import Items
+from pandas_dif._errors import DIFError, check_number, listing, shown, warn
+from pandas_dif.inputs.stored.foreign_parameters import model_meant, unused_parameters
+from pandas_dif.inputs.values.numbers import as_numbers, factorize
+from pandas_dif.irt.item_models import MODELS
+from pandas_dif.irt.known.items import Items
 
-# Names that other programs use. Ignoring one would silently fit a simpler model.
-_OTHER_NAMES = {
-    "a": r"a[._ ]?(1|par\w*|reference)?|alpha|slopes?|dscrmn|discr\w*",
-    "c": r"c[._ ]?(1|par\w*)?|g|gussng|guess\w*|lower\w*",
-}
 _LAYOUT = (
     "It takes one row an item: the id in a column 'item' or in the index, the slope "
-    "'a', the difficulty 'b' or the thresholds 'b1', 'b2', ..., and optionally 'c'."
+    "'a', the difficulty 'b' or the thresholds 'b1', 'b2', ..., and optionally 'c' "
+    "and 'model'."
 )
 
 
@@ -34,23 +33,39 @@ class Pool:
     #: Ids whose parameters are all missing. They are not among ``ids``.
     blank: pd.Index
 
+    def equals(self, other: Pool) -> bool:
+        if len(self.ids) != len(other.ids) or not self.ids.isin(other.ids).all():
+            return False
+        aligned = other.items.take(other.ids.get_indexer(self.ids))
+        return all(map(np.array_equal, astuple(self.items), astuple(aligned)))
+
 
 def read_parameters(
-    frame: pd.DataFrame, scaling: float, argument: str = "parameters"
+    frame: pd.DataFrame,
+    scaling: float,
+    argument: str = "parameters",
+    also_used: Collection[Hashable] = (),
 ) -> Pool:
-    """Check a frame of parameters, and multiply its slopes by ``scaling``."""
+    """Check a frame of parameters, and multiply its slopes by ``scaling``.
+
+    ``also_used`` names the other columns that the caller reads.
+    """
     check_number("scaling", scaling, above=0)
     ids = item_ids(frame, argument)
-    _refuse_other_names(frame, argument)
+    own = [x for x in frame if re.fullmatch(r"item|model|[abc]|(b|score)\d+", str(x))]
+    doubts = unused_parameters(frame, [*own, *also_used], scaling, argument)
+    model = model_names(frame, argument)
     b = _thresholds(frame, argument)
     a = numbers(frame, "a", argument) if "a" in frame else np.ones(len(ids))
-    c = numbers(frame, "c", argument) if "c" in frame else np.zeros(len(ids))
+    c = numbers(frame, "c", argument) if "c" in frame else np.full(len(ids), np.nan)
+    unguessed = (model == "3pl") & np.isnan(c)
     c = np.where(np.isnan(c), 0.0, c)
     scores = _numbered(frame, "score", 0, argument)
     kept = ~np.asarray(np.isnan(b).all(axis=1))
     if not kept.any():
         raise DIFError(f"{argument} has no item with a difficulty. {_LAYOUT}")
-    for wrong, problem in _faults(a, b, c, scores):
+    faults = _faults(a, b, c, scores, model)
+    for wrong, problem in [*faults, (unguessed, "a '3pl' item needs its 'c'")]:
         if (wrong & kept).any():
             raise DIFError(
                 f"In {argument}, {problem}. See item {listing(ids[wrong & kept])}."
@@ -58,7 +73,9 @@ def read_parameters(
     b = b[:, ~np.isnan(b).all(axis=0)]
     if scores is not None:
         scores = _padded(scores, b.shape[1] + 1)[kept]
-    items = Items.of(a[kept] * scaling, b[kept], c[kept], scores)
+    items = Items.of(a[kept] * scaling, b[kept], c[kept], scores, model[kept])
+    if doubts:
+        warn(doubts)
     return Pool(ids[kept], items, ids[~kept])
 
 
@@ -85,7 +102,8 @@ def item_ids(frame: pd.DataFrame, argument: str) -> pd.Index:
     if ids.has_duplicates:
         raise DIFError(
             f"{argument} has several rows for item "
-            f"{listing(ids[ids.duplicated()].unique())}. Keep one row an item."
+            f"{listing(ids[ids.duplicated()].unique())}. Keep one row an item"
+            + (", or in ability give group=." if "role" in frame else ".")
         )
     return ids
 
@@ -118,19 +136,18 @@ def numbers(frame: pd.DataFrame, column: Hashable, argument: str) -> Floats:
     )
 
 
-def _refuse_other_names(frame: pd.DataFrame, argument: str) -> None:
-    for name, pattern in _OTHER_NAMES.items():
-        like = [x for x in frame if re.fullmatch(pattern, str(x).strip().casefold())]
-        if like and name not in frame:
-            raise DIFError(
-                f"{argument} has a column {shown(like[0])} but no {name!r}. Rename it "
-                f"to {name!r} if it is that parameter, or else drop it. {_LAYOUT}"
-            )
-    if "u" in frame and (numbers(frame, "u", argument) < 1).any():
+def model_names(frame: pd.DataFrame, argument: str) -> NDArray[np.str_]:
+    """Each item's model, by our name for it; empty where none is named."""
+    if "model" not in frame:
+        return np.full(len(frame), "")
+    codes, cells = factorize(frame["model"], f"column 'model' of {argument}")
+    names = [model_meant(cell) for cell in cells]
+    if unknown := [x for x, name in zip(cells, names, strict=True) if name is None]:
         raise DIFError(
-            f"Column 'u' of {argument} looks like an upper asymptote, and the 4PL is "
-            "not supported. Drop the column if it is something else."
+            f"Column 'model' of {argument} holds {listing(unknown)}. Choose from "
+            f"{listing(MODELS)}, or drop the column if it is something else."
         )
+    return np.array([*names, ""])[codes]
 
 
 def _thresholds(frame: pd.DataFrame, argument: str) -> Floats:
@@ -178,11 +195,12 @@ def _padded(values: Floats, width: int) -> Floats:
 
 
 def _faults(
-    a: Floats, b: Floats, c: Floats, scores: Floats | None
+    a: Floats, b: Floats, c: Floats, scores: Floats | None, model: NDArray[np.str_]
 ) -> list[tuple[Bools, str]]:
     """Each rule that parameters must keep, with the items that break it."""
     present = ~np.isnan(b)
     n_cuts = present.sum(axis=1)
+    steps = np.isin(model, [name for name, m in MODELS.items() if not m.cumulative])
     with np.errstate(invalid="ignore"):
         faults = [
             (~np.isfinite(a) | (a == 0), "'a' must be a finite number other than 0"),
@@ -192,12 +210,18 @@ def _faults(
                 "only an item's last thresholds may be missing",
             ),
             (
-                (a[:, None] * np.diff(b) <= 0).any(axis=1),
+                (a[:, None] * np.diff(b) <= 0).any(axis=1) & ~steps,
                 "thresholds must ascend (descend, if 'a' is negative), as they do in "
-                "the graded model; partial-credit steps are not supported",
+                "the graded model; for partial-credit steps, add a column 'model' "
+                "that holds 'gpcm'",
             ),
             ((c < 0) | (c >= 1), "'c' must be at least 0 and below 1"),
             ((c > 0) & (n_cuts > 1), "a graded item's 'c' must be 0 or missing"),
+            (
+                (c > 0) & ~np.isin(model, ["", "3pl"]),
+                "only an item whose 'model' is '3pl' may have a 'c' above 0",
+            ),
+            ((model == "3pl") & (n_cuts > 1), "a '3pl' item has one difficulty"),
         ]
         if scores is not None:
             full = _padded(scores, max(scores.shape[1], b.shape[1] + 1))

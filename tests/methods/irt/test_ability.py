@@ -218,3 +218,99 @@ def test_bad_parameters(edit, message):
 def test_bad_calls(data, options, message):
     with pytest.raises(DIFError, match=message):
         ability(data, parameters=PARAMETERS, **options)
+
+
+def test_partial_credit_ml_matches_the_total_to_its_expectation():
+    steps = np.array([[0.8, -0.5], [-1.0, 0.2], [0.0, 1.0]])
+    parameters = pd.DataFrame(steps, list("xyz"), ["b1", "b2"]).assign(model="PCM")
+    df = pd.DataFrame([[2, 0, 0], [0, 1, 1], [2, 2, 1]], columns=list("xyz"))
+    found = ability(df, parameters=parameters)
+    assert_allclose(found.true_score, [2, 2, 5])
+    logits = np.cumsum(np.pad(found.theta[0] - steps, [(0, 0), (1, 0)]), axis=1)
+    p = special.softmax(logits, axis=1)
+    variance = (p @ [0, 1, 4] - (p @ [0, 1, 2]) ** 2).sum()
+    assert_allclose([(p @ [0, 1, 2]).sum(), found.theta_se[0] ** -2], [2, variance])
+
+
+def test_naming_the_models_that_a_frame_implies_changes_nothing():
+    named = PARAMETERS.assign(model=["2PL", "3pl", "graded", None])
+    assert_frame_equal(
+        ability(WIDE, parameters=named), ability(WIDE, parameters=PARAMETERS)
+    )
+
+
+@pytest.mark.parametrize(
+    ("model", "message"),
+    [
+        ("nominal", "holds 'nominal'"),
+        ("graded", "only an item whose 'model' is '3pl'.*'guess'"),
+        ("3pl", "has one difficulty"),
+    ],
+)
+def test_a_model_that_does_not_fit_the_parameters(model, message):
+    with pytest.raises(DIFError, match=message):
+        ability(WIDE, parameters=PARAMETERS.assign(model=model))
+
+
+def by_group(*levels):
+    """As ``irt_parameters`` lays out one fit in which "easy" differs by group."""
+    blocks = [
+        pd.concat(
+            [
+                PARAMETERS.assign(role=["reference", "both", "both", "both"]),
+                PARAMETERS[:1].assign(role="focal", b1=k + 1.0),
+            ]
+        ).assign(group="land", reference="A", focal=level)
+        for k, level in enumerate(levels)
+    ]
+    return pd.concat(blocks, ignore_index=True)
+
+
+LANDS = WIDE.assign(land=np.resize(["C", "A", "B"], 60))
+
+
+@pytest.mark.parametrize("method", ["ml", "eap"])
+def test_each_group_is_scored_with_its_own_parameters(method):
+    options = {"parameters": by_group("B", "C"), "group": "land", "method": method}
+    found = ability(LANDS, **options)
+    for level, b in {"A": -1, "B": 1, "C": 2}.items():
+        own = PARAMETERS.assign(b1=[b, *PARAMETERS.b1[1:]])
+        wanted = ability(LANDS[LANDS.land == level], parameters=own, method=method)
+        assert_frame_equal(found.loc[wanted.index], wanted)
+    log = LOG.merge(LANDS[["person", "land"]]).sample(frac=1, random_state=0)
+    long = LANDS[["person"]].merge(ability(log, **LONG, **options))
+    assert_allclose(long[COLUMNS], found, atol=1e-9)
+
+
+def test_a_person_with_no_group_gets_no_score():
+    df = LANDS.assign(land=LANDS.land.mask(LANDS.index == 1))
+    with pytest.warns(DIFWarning, match="Left out"):
+        found = ability(df, parameters=by_group("B", "C"), group="land")
+    wanted = ability(LANDS, parameters=by_group("B", "C"), group="land")
+    assert_frame_equal(found, wanted.drop(1).reindex(df.index))
+
+
+def test_a_category_that_only_one_group_uses():
+    parameters = by_group("B", "C")
+    rating = parameters[parameters["item"] == "rating"]
+    parameters.loc[rating.index, "role"] = "reference"
+    parameters = pd.concat([parameters, rating.assign(role="focal", b2=NAN)])
+    with pytest.raises(DIFError, match="'rating' holds 2"):
+        ability(LANDS, parameters=parameters, group="land")
+    df = LANDS.assign(rating=LANDS.rating.where(LANDS.land == "A", 1))
+    assert ability(df, parameters=parameters, group="land").theta.notna().sum() >= 59
+
+
+@pytest.mark.parametrize(
+    ("parameters", "group", "message"),
+    [
+        (by_group("B"), "land", "no rows for the group 'C'"),
+        (by_group("B", "C").assign(a=lambda p: p.a + p.index / 99), "land", "omnibus"),
+        (PARAMETERS, "land", "drop group="),
+        (by_group("B"), None, "give group="),
+        (by_group("B"), ["land", "group"], "one column"),
+    ],
+)
+def test_bad_groups(parameters, group, message):
+    with pytest.raises(DIFError, match=message):
+        ability(LANDS, parameters=parameters, group=group)

@@ -8,12 +8,12 @@ from numpy.testing import assert_allclose
 from scipy import integrate, optimize, special
 
 from pandas_dif._arrays import MISSING
-from pandas_dif.irt import response
-from pandas_dif.irt.response import Items
-from pandas_dif.irt.scoring import score_long, score_wide
+from pandas_dif.irt.known import items as known
+from pandas_dif.irt.known.items import Items
+from pandas_dif.irt.known.scoring import score_long, score_wide
 
 NAN = np.nan
-A = np.array([1.0, 2.2, 0.7, 1.5, -1.2, 1.8, -0.9])
+A = np.array([1.0, 2.2, 0.7, 1.5, -1.2, 1.8, -0.9, 1.3, 0.8])
 B = np.array(
     [
         [0.3, NAN, NAN],
@@ -23,32 +23,38 @@ B = np.array(
         [1.0, -0.4, NAN],
         [-1.2, NAN, NAN],
         [0.2, NAN, NAN],
+        [0.9, -0.6, 0.1],
+        [-1.0, 0.5, NAN],
     ]
 )
-C = np.array([0, 0.25, 0, 0, 0, 0.1, 0.2])
-MIXED = Items.of(A, B, C)
+C = np.array([0, 0.25, 0, 0, 0, 0.1, 0.2, 0, 0])
+MODEL = [""] * 7 + ["gpcm", "pcm"]
+MIXED = Items.of(A, B, C, model=MODEL)
 
 
-def chances(a, b, c, theta):
+def chances(j, theta):
     """One item's category probabilities, as the textbooks write them."""
-    above = [c + (1 - c) * special.expit(a * (theta - t)) for t in b[~np.isnan(b)]]
+    logits = [A[j] * (theta - b) for b in B[j][~np.isnan(B[j])]]
+    if MODEL[j]:
+        return special.softmax(np.cumsum([0 * theta, *logits], axis=0), axis=0)
+    above = [C[j] + (1 - C[j]) * special.expit(z) for z in logits]
     return -np.diff([np.ones_like(theta), *above, np.zeros_like(theta)], axis=0)
 
 
-def likelihood(theta, codes, a=A, b=B, c=C):
-    each = zip(a, b, c, codes, strict=True)
-    return np.prod([chances(*p, theta)[x] for *p, x in each if x != MISSING], axis=0)
+def likelihood(theta, codes):
+    each = [chances(j, theta)[x] for j, x in enumerate(codes) if x != MISSING]
+    return np.prod(each, axis=0)
 
 
 def fisher(j, theta, h=1e-5):
-    low, mid, high = (chances(A[j], B[j], C[j], theta + k * h) for k in (-1, 0, 1))
+    low, mid, high = (chances(j, theta + k * h) for k in (-1, 0, 1))
     return (((high - low) / (2 * h)) ** 2 / mid).sum(axis=0)
 
 
 def sample(items, n, seed, missing=0.2):
     rng = np.random.default_rng(seed)
     shape = (n, len(items.a))
-    codes = response.draw(items, rng.normal(size=(n, 1)) * 1.3, rng.random(shape))
+    codes = known.draw(items, rng.normal(size=(n, 1)) * 1.3, rng.random(shape))
     codes[:, 1:][rng.random(shape)[:, 1:] < missing] = MISSING
     return codes
 
@@ -56,36 +62,37 @@ def sample(items, n, seed, missing=0.2):
 @pytest.mark.parametrize("j", range(len(A)))
 def test_response_functions_match_the_textbook(j):
     theta = np.linspace(-4, 4, 9)
-    wanted = chances(A[j], B[j], C[j], theta)
-    found = np.exp(response.log_probabilities(MIXED, theta[:, None]))[:, j].T
+    wanted = chances(j, theta)
+    found = np.exp(known.log_probabilities(MIXED, theta[:, None]))[:, j].T
     assert_allclose(found[: len(wanted)], wanted, rtol=1e-10)
     assert not found[len(wanted) :].any()
-    mean = response.expected_score(MIXED, theta[:, None])[:, j]
+    mean = known.expected_score(MIXED, theta[:, None])[:, j]
     assert_allclose(mean, np.arange(len(wanted)) @ wanted)
-    information = response.information(MIXED, theta[:, None])[:, j]
+    information = known.information(MIXED, theta[:, None])[:, j]
     assert_allclose(information, fisher(j, theta), rtol=1e-5)
 
 
 def test_far_tails_stay_finite():
     items = Items.of([30.0, 30.0], [0.0, 0.0], [0, 0.2])
     theta = np.array([[-40.0], [40.0]])
-    assert np.isfinite(response.log_probabilities(items, theta)).all()
-    assert response.log_probabilities(items, theta)[0, 0, 1] == pytest.approx(-1200)
-    assert not response.information(items, theta).any()
+    assert np.isfinite(known.log_probabilities(items, theta)).all()
+    assert known.log_probabilities(items, theta)[0, 0, 1] == pytest.approx(-1200)
+    assert not known.information(items, theta).any()
 
 
 def test_draws_follow_the_probabilities():
     uniform = np.tile((np.arange(10_000)[:, None] + 0.5) / 10_000, len(A))
-    codes = response.draw(MIXED, 0.4, uniform)
+    codes = known.draw(MIXED, 0.4, uniform)
     for j in range(len(A)):
-        wanted = chances(A[j], B[j], C[j], 0.4)
+        wanted = chances(j, 0.4)
         assert_allclose(np.bincount(codes[:, j]) / 10_000, wanted, atol=1e-4)
 
 
 def test_true_score_by_spline_equals_the_sum():
-    theta = np.append(np.random.default_rng(0).normal(size=20_000), NAN)
-    exact = response.expected_score(MIXED, theta[:, None]).sum(axis=1)
-    assert_allclose(response.true_score(MIXED, theta), exact, atol=1e-9, rtol=0)
+    theta = np.random.default_rng(0).normal(size=20_000)
+    exact = known.expected_score(MIXED, theta[:, None]).sum(axis=1)
+    found = known.true_score(MIXED, np.append(theta, NAN))
+    assert_allclose(found, np.append(exact, NAN), atol=1e-9, rtol=0)
 
 
 @pytest.mark.parametrize("method", ["ml", "map"])
@@ -140,7 +147,7 @@ def test_ml_finds_the_highest_of_the_3pl_peaks(seed):
     codes = (np.arange(256)[:, None] >> np.arange(8) & 1).astype(np.uint8)
 
     def height(theta):
-        p = response.probability(items, theta[:, None])
+        p = known.probability(items, theta[:, None])
         return codes @ np.log(p).T + (1 - codes) @ np.log1p(-p).T
 
     dense = height(np.linspace(-4, 4, 2001))
@@ -161,7 +168,7 @@ def test_perfect_scores_take_the_bounds_and_no_responses_give_nan():
 
 @pytest.mark.parametrize("method", ["ml", "map", "eap"])
 def test_long_in_any_order_equals_wide_across_blocks(method, monkeypatch):
-    monkeypatch.setattr("pandas_dif.irt.scoring._WIDE_CELLS", 20_000)
+    monkeypatch.setattr("pandas_dif.irt.known.scoring._WIDE_CELLS", 20_000)
     codes = sample(MIXED, 9000, seed=3)
     codes[::7] = MISSING
     wide = score_wide(MIXED, codes, method)

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 from scipy import special
 
 from pandas_dif._arrays import Floats, Ints
-from pandas_dif.irt.response import Items, draw, information, log_probabilities
+from pandas_dif.irt.known.items import Items, draw, information, log_probabilities
 
 #: The constant that multiplies every slope.
 SCALING = 1.7
@@ -49,12 +49,17 @@ def _truncated_normal(
 
 
 def administer(
-    pool: Items, theta: Floats, length: int, random: np.random.Generator
+    pool: Items,
+    theta: Floats,
+    length: int,
+    random: np.random.Generator,
+    dif: tuple[Ints, Floats] | None = None,
 ) -> tuple[Ints, NDArray[np.uint8]]:
     """The items that each person meets and the responses, both people × ``length``.
 
     Between items, ability is the level with the highest posterior under a standard
-    normal prior, so everyone starts at 0.
+    normal prior, so everyone starts at 0. ``dif`` holds each person's group, 0 or 1,
+    and how much easier each item is for group 1. The test itself does not know of it.
     """
     ranking = np.argsort(-information(pool, LEVELS[:, None]), axis=1)
     table = log_probabilities(pool, LEVELS[:, None]).transpose(1, 2, 0).copy()
@@ -72,7 +77,8 @@ def administer(
             fresh = np.cumsum(~seen[people[:, None], best], axis=1, dtype=np.int16)
             pick = random.integers(choices, size=(len(people), 1))
             item = best[people, (fresh > pick).argmax(axis=1)]
-            code = draw(pool.take(item), theta[rows], random.random(len(people)))
+            able = theta[rows] + (0 if dif is None else dif[0][rows] * dif[1][item])
+            code = draw(pool.take(item), able, random.random(len(people)))
             seen[people, item] = True
             posterior += table[item, code]
             given[rows, step], codes[rows, step] = item, code

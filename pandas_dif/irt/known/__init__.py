@@ -1,0 +1,1 @@
+"""Items whose parameters are known: scoring people, and drawing their responses."""
