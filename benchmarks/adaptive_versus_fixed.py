@@ -1,7 +1,7 @@
 """Standard errors of D-DIF under adaptive and fixed administration (Zwick, 1994).
 
 Run ``python -m benchmarks.adaptive_versus_fixed``. In both arms each simulated item is
-analysed on exactly 900 reference and 100 focal people, and has no DIF.
+analyzed on exactly 900 reference and 100 focal people, and has no DIF.
 """
 
 from __future__ import annotations
@@ -83,7 +83,7 @@ def summarise(pairs: pd.DataFrame) -> pd.Series:
         figures |= {
             f"{name}: mean SE": arm["std_error"].mean(),
             f"{name}: SD of D-DIF": arm["estimate"].std(),
-            f"{name}: mean SE by equation 8": arm["rasch_std_error"].mean(),
+            f"{name}: mean SE by the planning formula": arm["rasch_std_error"].mean(),
             f"{name}: mean |p - 0.5|": arm["from_half"].mean(),
         }
     quotient = fixed["std_error"] / adaptive["std_error"]
@@ -112,7 +112,7 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=0)
     arguments = parser.parse_args()
     print(run(arguments.replications, arguments.seed).round(3))
-    print(f"\nThe least SE that equation 8 allows: {planning.std_error(900, 100):.3f}")
+    print(f"\nThe least planned SE: {planning.std_error(900, 100):.3f}")
 
 
 if __name__ == "__main__":

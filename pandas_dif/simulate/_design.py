@@ -11,7 +11,13 @@ import pandas as pd
 
 from pandas_dif._arrays import Floats, Ints
 from pandas_dif._errors import DIFError, check_number, listing, nearest, shown
-from pandas_dif.inputs.stored.parameters import Pool, item_ids, numbers, read_parameters
+from pandas_dif.inputs.stored.parameters import (
+    Pool,
+    item_ids,
+    numbers,
+    read_parameters,
+    tidied,
+)
 from pandas_dif.irt.known.items import Items
 
 Shifts: TypeAlias = "str | Mapping[Any, float] | pd.Series[Any] | None"
@@ -107,10 +113,12 @@ def read_bank(
     focal_parameters: pd.DataFrame | None,
 ) -> Bank:
     """Read the reference items, and apply both kinds of DIF to a focal copy."""
+    parameters = tidied(parameters)
     shifts = [dif] if isinstance(dif, str) else []
     pool = _complete(parameters, scaling, "parameters", shifts)
     focal = pool.items
     if focal_parameters is not None:
+        focal_parameters = tidied(focal_parameters)
         at = _positions(
             item_ids(focal_parameters, "focal_parameters"), pool.ids, "focal_parameters"
         )

@@ -40,12 +40,14 @@ def read_pretest(
     theta = (means[:, None] + z).reshape(-1, 1)
     density = np.outer(shares, np.exp(-(z**2) / 2)).ravel()
 
+    items = Items.of(SCALING * a, np.zeros(len(b)), c)
+
     def difficulties(gap: Floats) -> tuple[Floats, Floats]:
         return b - gap * shares[1], b + gap * shares[0]
 
     def beta_at(gap: Floats) -> Floats:
-        reference, focal = (
-            probability(Items.of(SCALING * a, x, c), theta) for x in difficulties(gap)
+        reference, focal = probability(
+            items, theta - np.array(difficulties(gap))[:, None]
         )
         return np.asarray(density @ (reference - focal) / density.sum())
 

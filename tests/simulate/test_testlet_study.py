@@ -17,7 +17,5 @@ def test_shrinking_helps_most_on_the_hard_items():
 def test_adaptive_items_have_the_smaller_errors():
     figures = adaptive_versus_fixed.run(replications=1)
     assert (figures.loc["fixed / adaptive SE: median"] > 1).all()
-    equation_8 = figures.loc["adaptive: mean SE by equation 8"].tolist()
-    assert figures.loc["adaptive: mean SE"].tolist() == pytest.approx(
-        equation_8, rel=0.05
-    )
+    planned = figures.loc["adaptive: mean SE by the planning formula"].tolist()
+    assert figures.loc["adaptive: mean SE"].tolist() == pytest.approx(planned, rel=0.05)

@@ -13,10 +13,12 @@ from numpy.typing import NDArray
 from pandas_dif._arrays import Bools, Floats
 from pandas_dif._errors import DIFError, check_number, listing, shown, warn
 from pandas_dif.inputs.stored.foreign_parameters import model_meant, unused_parameters
+from pandas_dif.inputs.values.file_hints import reading_hint
 from pandas_dif.inputs.values.numbers import as_numbers, factorize
 from pandas_dif.irt.item_models import MODELS
 from pandas_dif.irt.known.items import Items
 
+_OWN = r"item|model|[abc]|(b|score)\d+"
 _LAYOUT = (
     "It takes one row an item: the id in a column 'item' or in the index, the slope "
     "'a', the difficulty 'b' or the thresholds 'b1', 'b2', ..., and optionally 'c' "
@@ -51,8 +53,9 @@ def read_parameters(
     ``also_used`` names the other columns that the caller reads.
     """
     check_number("scaling", scaling, above=0)
+    frame = tidied(frame)
     ids = item_ids(frame, argument)
-    own = [x for x in frame if re.fullmatch(r"item|model|[abc]|(b|score)\d+", str(x))]
+    own = [x for x in frame if re.fullmatch(_OWN, str(x))]
     doubts = unused_parameters(frame, [*own, *also_used], scaling, argument)
     model = model_names(frame, argument)
     b = _thresholds(frame, argument)
@@ -77,6 +80,17 @@ def read_parameters(
     if doubts:
         warn(doubts)
     return Pool(ids[kept], items, ids[~kept])
+
+
+def tidied(frame: pd.DataFrame) -> pd.DataFrame:
+    """Drop a file's empty rows, and mend its header if even 'b' is spelled otherwise."""
+    if not isinstance(frame, pd.DataFrame):
+        return frame
+    if "b" not in frame and "b1" not in frame:
+        names = {x: str(x).strip().casefold() for x in frame}
+        mended = {x: name for x, name in names.items() if re.fullmatch(_OWN, name)}
+        frame = frame.rename(columns=mended)
+    return frame.dropna(how="all") if "item" in frame else frame
 
 
 def item_ids(frame: pd.DataFrame, argument: str) -> pd.Index:
@@ -158,6 +172,7 @@ def _thresholds(frame: pd.DataFrame, argument: str) -> Floats:
             raise DIFError(
                 f"{argument} has no column 'b' or 'b1', only {listing(frame)}. "
                 f"{_LAYOUT} An intercept d converts as b = -d / a."
+                + reading_hint(frame, "item")
             )
         return several
     single = numbers(frame, "b", argument)

@@ -111,11 +111,7 @@ def _by_model(
 
 def at_least(items: Items, theta: ArrayLike) -> Floats:
     """The chance of category 1 or above, 2 or above, ..., on the last axis."""
-    return _by_model(items, theta, _passing, items.b.shape[-1], 0.0)
-
-
-def _passing(model: ItemModel, values: Floats, theta: Floats) -> Floats:
-    return np.cumsum(model.probabilities(values, theta)[..., :0:-1], axis=-1)[..., ::-1]
+    return _by_model(items, theta, ItemModel.passing, items.b.shape[-1], 0.0)
 
 
 def probability(items: Items, theta: ArrayLike) -> Floats:

@@ -69,8 +69,8 @@ def catsib(
     %(shared)s
     slope : {"reliability", "sqrt"}, default "reliability"
         The share of its distance from the mean that an estimate keeps: its
-        reliability, which is the regression slope, or the square root of that, as the
-        CATSIB-E paper prints it. The square root corrects about half as much.
+        reliability, which is the regression slope, or the square root of that, as
+        CATSIB-E was published. The square root corrects about half as much.
     scale : {"ability", "percentile"}, default "ability"
         Intervals of equal width, or with equal numbers of people. They span those who
         answered the item.

@@ -102,7 +102,7 @@ class Corrected:
             estimated & self._seems_adaptive(sample, findings.n.sum(axis=1)),
             "Only a narrow band of abilities answered, as if the item was chosen "
             "adaptively. If it counts toward match, the correction overshoots: use "
-            "mantel_haenszel.",
+            "irt_score_test(parameters=).",
         )
         return findings
 

@@ -77,6 +77,8 @@ def test_response_dtypes(convert):
         lambda p: p[::-1].astype({"item": "category"}),
         lambda p: p.convert_dtypes(),
         lambda p: p.astype(str),
+        lambda p: p.rename(columns=lambda name: f" {name.upper()}"),
+        lambda p: p.reindex([0, 1, 9, 2, 3]),
         lambda p: p.assign(b3=NAN, note="", a_std_error=0.1),
         lambda p: p.assign(
             b=p["b1"].where(p["b2"].isna()), b1=p["b1"].mask(p["b2"].isna())
