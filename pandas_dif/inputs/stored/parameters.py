@@ -83,7 +83,7 @@ def read_parameters(
 
 
 def tidied(frame: pd.DataFrame) -> pd.DataFrame:
-    """Drop a file's empty rows, and mend its header if even 'b' is spelled otherwise."""
+    """Drop a file's empty rows, and mend its header if even 'b' is misspelled."""
     if not isinstance(frame, pd.DataFrame):
         return frame
     if "b" not in frame and "b1" not in frame:

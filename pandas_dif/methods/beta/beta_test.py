@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -30,6 +30,12 @@ class BetaMethod(Method):
     """A method that estimates β."""
 
     measure = "minus_beta"
+    enough_people = 200
+
+    @property
+    def checks(self) -> Collection[str]:
+        """The regression correction allows for a gap in ability."""
+        return [name for name in super().checks if name != "ability_gap"]
 
     @property
     def columns(self) -> tuple[str, ...]:

@@ -6,11 +6,12 @@ from functools import partial
 
 import numpy as np
 
-from pandas_dif._arrays import Bools, Floats, Ints, pick, tally
+from pandas_dif._arrays import Bools, Floats, Ints, pick, ratio, tally
 from pandas_dif.counting import Tables
-from pandas_dif.inputs.samples.matching import Layout, total
+from pandas_dif.inputs.samples.matching import Layout
 from pandas_dif.inputs.samples.rows import Rows
 from pandas_dif.inputs.samples.sample import Sample
+from pandas_dif.inputs.samples.totals import Totals
 from pandas_dif.methods.beta.beta_test import cell_of, counts_of
 from pandas_dif.stats.strata import moments
 
@@ -28,11 +29,10 @@ def bundle_tables(sample: Sample, members: Ints) -> Tables:
     """The sum of some items as one item, by each exact total of the other anchors."""
     rows, inside = sample.rows, np.isin(np.arange(len(sample.anchor)), members)
     who = np.arange(len(rows))[rows.people][answered_all(rows, members)]
-    score, rest = (
-        # The 0 keeps the tables' axes from being empty. It stands for nobody.
-        np.append(total(rows, sample.scores, mask)[who], 0.0)
-        for mask in (inside, sample.anchor & ~inside)
-    )
+    score = Totals(sample.scores)(rows, inside)
+    rest = sample.totals(rows, sample.anchor & ~inside)
+    # The 0 keeps the tables' axes from being empty. It stands for nobody.
+    score, rest = (np.append(values[who], 0.0) for values in (score, rest))
     block, group = np.divmod(np.append(cell_of(rows, who), 0), 2)
     scores, category = np.unique(score, return_inverse=True)
     levels, level = np.unique(rest, return_inverse=True)
@@ -48,16 +48,39 @@ def bundle_tables(sample: Sample, members: Ints) -> Tables:
 
 
 class AnchorItems:
-    """The anchor items' own variances, which Cronbach's α needs."""
+    """The anchor items' own variances, which Cronbach's α needs.
+
+    Blanks are treated as the total treats them.
+    """
 
     def __init__(self, sample: Sample) -> None:
-        self._rows, self._items = sample.rows, np.flatnonzero(sample.anchor)
+        totals, self._items = sample.totals, np.flatnonzero(sample.anchor)
+        self._rows, self._counted = sample.rows, totals.counted(sample.rows)
         self._scores = sample.scores[self._items]
         self._blocks = sample.book.size("within")
         Layout(self._items, self._scores, self._blocks, 2).check_size(1)
-        self._counts, self._n = self._count(self._rows)
+        self._counts, self._n = self._count(self._counted)
         self._given: Floats = np.sign(self._counts.sum(axis=(2, 3)))
-        self._variances = self._variances_of(self._counts, self._n)
+        self._prorated = totals.prorated is not None
+        if self._prorated:
+            self._stretch = self._mean_stretch(sample.scores, sample.anchor)
+            self._variances = moments(self._counts, self._scores).variance
+        else:
+            self._stretch = np.ones(self._n.shape)
+            self._variances = self._variances_of(self._counts, self._n)
+
+    def _mean_stretch(self, scores: Floats, anchor: Bools) -> Floats:
+        """Block × group: the mean of points offered over points answered.
+
+        Prorating multiplies the error variance of a total by this.
+        """
+        rows, spans = self._counted, np.ptp(scores, axis=1) * anchor
+        answered = rows.responses.sum(spans[:, None] * np.ones_like(scores))
+        cell, people = cell_of(rows, rows.people), counts_of(rows, rows.people)
+        offered = (spans[self._items] @ self._given)[cell // 2]
+        each = ratio(offered, answered[rows.people], 1)
+        sums = np.bincount(cell, people * each, self._n.size).reshape(-1, 2)
+        return ratio(sums, self._n, 1)
 
     def _count(self, rows: Rows) -> tuple[Floats, Floats]:
         """Item × block × group × category counts, and block × group people."""
@@ -76,20 +99,21 @@ class AnchorItems:
         return moments(filled, self._scores).variance
 
     def without(self, members: Ints, blocks: Ints, n: Floats) -> tuple[Floats, Floats]:
-        """The sum of the other items' variances (block × group), and their number.
+        """The sum of the other items' variances, and their number: block × group.
 
         The variances are among those who answered all ``members``, of whom there are
-        ``n`` in each of ``blocks`` and each group.
+        ``n`` in each of ``blocks`` and each group. A prorated total is as reliable as
+        a shorter test, so it has fewer items with larger variances.
         """
         rows, variances = self._rows, self._variances
         partly = np.zeros(self._n.shape, bool)
         partly[blocks] = (n > 0) & (n < self._n[blocks])
-        if partly.any():
+        if partly.any() and not self._prorated:
             out = partly.ravel()[cell_of(rows, rows.people)]
             out &= ~answered_all(rows, members)
             out = out if rows.person is None else out[rows.person]
-            counts, people = self._count(rows.take(np.flatnonzero(out)))
+            counts, people = self._count(self._counted.take(np.flatnonzero(out)))
             variances = self._variances_of(self._counts - counts, self._n - people)
-        others = ~np.isin(self._items, members)
-        size = self._given[others].sum(axis=0)
-        return variances[others].sum(axis=0)[blocks], size[blocks]
+        others, stretch = ~np.isin(self._items, members), self._stretch[blocks]
+        size = self._given[others].sum(axis=0)[blocks, None]
+        return variances[others].sum(axis=0)[blocks] * stretch, size / stretch

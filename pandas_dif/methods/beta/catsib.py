@@ -20,6 +20,7 @@ from pandas_dif.inputs.call.options import (
     Options,
     Selector,
     Values,
+    Versus,
 )
 from pandas_dif.inputs.samples.sample import Sample
 from pandas_dif.methods.beta.ability_intervals import Scale, interval_counts
@@ -43,6 +44,7 @@ def catsib(
     group: Labels = None,
     reference: LevelsByColumn = None,
     focal: LevelsByColumn = None,
+    versus: Versus = "reference",
     match: Values = None,
     within: Labels = None,
     by: Labels = None,

@@ -45,9 +45,10 @@ match : label or Series
     suits estimates that are not shrunk, such as maximum likelihood.
 within : label or list of labels, optional
     Columns matched exactly, such as the site. Each cell has its own correction.
-missing : {"omit", "wrong", "drop"}, default "omit"
+missing : {"omit", "wrong", "drop", "prorate"}, default "omit"
     A person who did not answer an item is left out of that item ("omit"), gets
-    its lowest score ("wrong"), or is left out altogether ("drop").
+    its lowest score ("wrong"), or is left out altogether ("drop"). There is no
+    total here, so "prorate" is "omit".
 se : label or Series
     The standard error of each estimate in `match`. People whose estimate or error is
     missing or infinite are left out, with a warning.

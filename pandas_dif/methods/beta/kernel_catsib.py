@@ -22,6 +22,7 @@ from pandas_dif.inputs.call.options import (
     Options,
     Selector,
     Values,
+    Versus,
 )
 from pandas_dif.inputs.samples.matching import Layout
 from pandas_dif.inputs.samples.responses import Wide
@@ -58,6 +59,7 @@ def kernel_catsib(
     group: Labels = None,
     reference: LevelsByColumn = None,
     focal: LevelsByColumn = None,
+    versus: Versus = "reference",
     match: Values = None,
     within: Labels = None,
     by: Labels = None,

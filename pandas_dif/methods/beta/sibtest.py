@@ -25,6 +25,7 @@ from pandas_dif.inputs.call.options import (
     Purify,
     Selector,
     Values,
+    Versus,
 )
 from pandas_dif.inputs.reading.data import Data
 from pandas_dif.inputs.reading.frame import item_places
@@ -54,6 +55,7 @@ def sibtest(
     group: Labels = None,
     reference: LevelsByColumn = None,
     focal: LevelsByColumn = None,
+    versus: Versus = "reference",
     match: Values = None,
     anchor: Selector = None,
     within: Labels = None,
@@ -89,9 +91,10 @@ def sibtest(
         always left out of its own total.
     within : label or list of labels, optional
         Columns matched exactly, such as the booklet. Each cell has its own correction.
-    missing : {"omit", "wrong", "drop"}, default "omit"
+    missing : {"omit", "wrong", "drop", "prorate"}, default "omit"
         As in :func:`mantel_haenszel`. With "omit", each group's mean total and α are
-        taken over those who answered the studied item.
+        taken over those who answered the studied item. With "prorate", α allows for
+        totals that rest on fewer answers.
     min_cell : int, default 2
         A total is used if at least this many people of each group have it, their
         scores vary, and it is neither the lowest nor the highest total observed.
@@ -200,7 +203,9 @@ class Sibtest(BetaMethod):
             self._members(sample.book, sample.studied),
             AnchorItems(sample),
         )
-        if self.bundles is None and sample.is_discrete and not sample.asks_for_bins:
+        # A blank must not be filled from the studied item, so each has its own total.
+        one_total = self.bundles is None and sample.totals.prorated is None
+        if one_total and sample.is_discrete and not sample.asks_for_bins:
             tables = [sample.tables("removed")]
             found = [self._test(tables[0], members, sample.scores, anchor)]
         else:

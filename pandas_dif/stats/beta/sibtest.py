@@ -46,16 +46,15 @@ def sibtest(
     A block is a set of people who are matched only among themselves, such as a
     booklet; it has its own regression. Strata are sorted by ``block`` and then by
     anchor ``score`` (item × stratum). ``anchor_variance`` is the sum of
-    the anchor items' variances, item × block × group, and ``anchor_size`` their
-    number, item × block.
+    the anchor items' variances and ``anchor_size`` their number, item × block × group.
     """
     score = score[..., None]
     n = block_sums(cells.n, block)
     mean = ratio(block_sums(cells.n * score, block), n, empty=0)
     deviation = score - mean[:, block]
     variance = ratio(block_sums(cells.n * deviation**2, block), n)
-    size = anchor_size[..., None]
-    alpha = ratio(size, size - 1) * (1 - ratio(anchor_variance, variance))
+    alpha = ratio(anchor_size, np.maximum(anchor_size - 1, 0))
+    alpha *= 1 - ratio(anchor_variance, variance)
     reliable = np.all(alpha > 1e-12, axis=2)[:, block]
 
     true_score = mean[:, block] + np.nan_to_num(alpha)[:, block] * deviation

@@ -138,7 +138,7 @@ def test_purification_takes_flagged_items_out_for_bundles_too():
     assert_allclose(bundle[NUMBERS], [want])
 
 
-@pytest.mark.parametrize("missing", ["omit", "wrong", "drop"])
+@pytest.mark.parametrize("missing", ["omit", "wrong", "drop", "prorate"])
 @pytest.mark.parametrize("bundles", [None, {"b": ["q1", "q5"]}])
 def test_long_and_weighted_data_agree_with_wide(missing, bundles):
     frame = simulate(8, 500, 7, 3, gaps=0.08)
@@ -285,3 +285,53 @@ def test_sound_data_of_a_usual_size_get_no_note():
     result = sibtest(simulate(0, 1000, 30))
     assert (result.n_matched < 850).any()
     assert (result.note == "").all()
+
+
+@pytest.mark.parametrize("bundles", [None, {"b": ["q1", "q2"]}])
+def test_prorating_complete_data_changes_nothing(bundles):
+    frame = simulate(1, 600, 8, 3)
+    prorated = sibtest(frame, bundles=bundles, missing="prorate")
+    assert_same(prorated, sibtest(frame, bundles=bundles))
+
+
+def test_with_prorating_alpha_is_the_slope_of_true_on_observed_totals():
+    items = pd.DataFrame({"a": 1.3, "b": np.linspace(-1.5, 1.5, 16)}).add_prefix("q", 0)
+    frame = pandas_dif.simulate.fixed_form(
+        items, n_reference=20_000, n_focal=20_000, focal_mean=-1, seed=0
+    )
+    rate = np.where(frame.group == "focal", 0.25, 0.02)[:, None]
+    blank = np.random.default_rng(0).random((40_000, 16)) < rate
+    frame[items.index] = frame[items.index].mask(blank)
+    options = {"item": items.index, "group": "group", "missing": "prorate"}
+    result = sibtest(frame, **options)
+    focal = frame[frame.group == "focal"]
+    true = sum(1 / (1 + np.exp(-1.3 * (focal.true_theta - b))) for b in items.b[1:])
+    slope = np.polyfit(15 * focal[items.index[1:]].mean(axis=1), true, 1)[0]
+    assert result.reliability_focal[0] == pytest.approx(slope, abs=0.03)
+    assert abs(result.beta.mean()) < 0.005
+    alone = sibtest(frame, **options, bundles={"q3": "q3"})
+    assert_allclose(alone[NUMBERS], result[NUMBERS][3:4])
+
+
+@pytest.mark.parametrize("missing", ["omit", "prorate"])
+@pytest.mark.parametrize("bundles", [None, {"b": ["q1", "q2"]}])
+def test_items_that_one_group_never_had_leave_the_total_and_alpha(missing, bundles):
+    frame, kept = simulate(2, 3000, 10, gaps=0.03), slice("q1", "q8")
+    options = {"missing": missing, "bundles": bundles}
+    lacking = frame.copy()
+    lacking.loc[frame.g == "M", ["q9", "q10"]] = np.nan
+    wanted = sibtest(frame, item=kept, **options)
+    assert_same(sibtest(lacking, **options)[: len(wanted)], wanted)
+
+    lacking, neither = frame.copy(), frame.copy()
+    lacking.loc[(frame.g == "M") & (frame.form == "x"), ["q9", "q10"]] = np.nan
+    neither.loc[frame.form == "x", ["q9", "q10"]] = np.nan
+    found, wanted = (sibtest(x, within="form", **options) for x in (lacking, neither))
+    assert_same(found[:8], wanted[:8])
+
+
+def test_the_robust_anchor_is_used_as_if_it_were_named():
+    frame = simulate(3, 4000, 12, dif=1.2)
+    found = sibtest(frame, purify="robust")
+    assert found["item"][~found.in_anchor].tolist() == ["q1"]
+    assert_allclose(found[NUMBERS], sibtest(frame, anchor=slice("q2", "q12"))[NUMBERS])
