@@ -69,7 +69,7 @@ def _polynomials(height: Floats, row: Ints, point: Ints) -> Floats:
 
 
 def _value(polynomials: Floats, offset: Floats) -> Floats:
-    value = polynomials[-1].copy()
+    value: Floats = polynomials[-1].copy()
     for coefficient in polynomials[-2::-1]:
         value *= offset
         value += coefficient
@@ -95,7 +95,8 @@ def _climb(polynomials: Floats, low: Floats, high: Floats) -> Floats:
             break
         offset = moved
         if 2 * going.sum() < len(going):
-            active, offset, low, high = (x[going] for x in (active, moved, low, high))
+            active, offset = active[going], moved[going]
+            low, high = low[going], high[going]
             slopes, bends = slopes[:, going], bends[:, going]
         slope, bend = _value(slopes, offset), _value(bends, offset)
     return out

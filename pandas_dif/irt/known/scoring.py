@@ -193,7 +193,7 @@ class _Scorer:
 def _moments(grid: Floats, height: Floats) -> tuple[Floats, Floats]:
     """The mean and the standard deviation of each row's distribution."""
     weight = np.exp(np.maximum(height - height.max(axis=1, keepdims=True), -100))
-    centre = grid.mean()
-    mass, first, second = (weight @ np.vander(grid - centre, 3, increasing=True)).T
+    center = grid.mean()
+    mass, first, second = (weight @ np.vander(grid - center, 3, increasing=True)).T
     mean = first / mass
-    return centre + mean, np.sqrt(np.maximum(second / mass - mean**2, 0))
+    return center + mean, np.sqrt(np.maximum(second / mass - mean**2, 0))

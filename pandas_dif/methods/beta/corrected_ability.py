@@ -243,9 +243,9 @@ def _tallies(correction: Correction, rows: Rows) -> Floats:
     return np.array([np.bincount(cell % 2, term, 2) for term in terms], float)
 
 
-def _powers(shape: tuple[int, ...], centre: float, rows: Rows) -> Floats:
-    """The first two power sums of θ* about a centre: for each item, then for people."""
-    deviation = ability_of(rows) - centre
+def _powers(shape: tuple[int, ...], center: float, rows: Rows) -> Floats:
+    """The first two power sums of θ* about a center: for each item, then for people."""
+    deviation = ability_of(rows) - center
     terms = deviation.copy() if rows.weight is None else deviation * rows.weight
     sums = []
     for _ in range(2):

@@ -200,13 +200,14 @@ class KernelCatsib(CorrectedMethod):
 
 
 def _runs(rows: Rows, items: Ints) -> Iterator[tuple[Ints, Ints, Ints]]:
-    """Neighbouring items with the same people: their places, rows and codes."""
+    """Neighboring items with the same people: their places, rows and codes."""
     responses = rows.responses
     if isinstance(responses, Wide) and not responses.gaps:
         yield np.arange(len(items)), np.arange(len(rows)), responses.codes[items]
         return
     run: list[Ints] = []
-    first = people = np.empty(0, np.intp)
+    first: Ints = np.empty(0, np.intp)
+    people = first
     for place, item in enumerate(items.tolist()):
         who, codes = responses.of(item)
         own = who if rows.person is None else rows.person[who]

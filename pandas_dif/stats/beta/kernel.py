@@ -44,22 +44,23 @@ class _Group:
         self._scale = ratio(counts, (1 - leverage) * telling, empty=0)
         self._isolated = np.flatnonzero(~telling)
 
-    def smoother(self, centres: Floats) -> Smoother:
-        return Smoother(self._places, self.counts, centres, self._width, self._boundary)
+    def smoother(self, centers: Floats) -> Smoother:
+        return Smoother(self._places, self.counts, centers, self._width, self._boundary)
 
-    def spans(self, centres: Floats) -> Bools:
-        """Whether each centre has enough of the group at or beyond it, on both sides.
+    def spans(self, centers: Floats) -> Bools:
+        """Whether each center has enough of the group at or beyond it, on both sides.
 
         A local line is at its noisiest beside a group's last few people, so it is held
         to as many as a CATSIB interval is. Local means go to the ends.
         """
         if self._boundary != "local_linear":
-            return np.ones(len(centres), bool)
+            return np.ones(len(centers), bool)
         low, high = (
             self._places[::way][np.cumsum(self.counts[::way]) >= FEWEST_PEOPLE]
             for way in (1, -1)
         )
-        return (centres >= low.min(initial=np.inf)) & (centres <= high.max(initial=-1))
+        above = centers >= low.min(initial=np.inf)
+        return np.asarray(above & (centers <= high.max(initial=-1)))
 
     def variances(self, weights: Floats, responses: Floats) -> Floats:
         """The variance of weighted sums of point × item responses, sum × item.
@@ -74,8 +75,8 @@ class _Group:
             fitted -= responses[points]
             found += factors[:, points] @ np.square(fitted, out=fitted)
         if len(alone := self._isolated):
-            centred = responses - self.counts @ responses / self._n
-            overall = ratio(self.counts @ centred**2, self._n - 1, empty=0)
+            centered = responses - self.counts @ responses / self._n
+            overall = ratio(self.counts @ centered**2, self._n - 1, empty=0)
             found += np.outer(weights[:, alone] ** 2 @ self.counts[alone], overall)
         return found
 
@@ -108,12 +109,12 @@ class KernelDesign:
         shares = ratio(matched, matched.sum(), empty=0)
         self._weights = [smoother.weights_in_average(shares) for smoother in smoothers]
 
-    def _smooth_at(self, centres: Floats) -> tuple[list[Smoother], Bools]:
-        """Each group's smoother, and the centres at which both can be trusted."""
-        smoothers = [group.smoother(centres) for group in self._groups]
-        covered = np.ones(len(centres), bool)
+    def _smooth_at(self, centers: Floats) -> tuple[list[Smoother], Bools]:
+        """Each group's smoother, and the centers at which both can be trusted."""
+        smoothers = [group.smoother(centers) for group in self._groups]
+        covered = np.ones(len(centers), bool)
         for group, smoother in zip(self._groups, smoothers, strict=True):
-            covered &= smoother.defined & group.spans(centres)
+            covered &= smoother.defined & group.spans(centers)
         return smoothers, covered
 
     def _scored(

@@ -75,7 +75,7 @@ def sibtest(
     )
 
 
-def _neighbours(filled: Bools, block: Ints) -> tuple[Ints, Ints]:
+def _neighbors(filled: Bools, block: Ints) -> tuple[Ints, Ints]:
     """The nearest filled stratum of the block on each side; if none, the stratum."""
     count = len(block)
     own = np.arange(count)[:, None]
@@ -93,15 +93,15 @@ def _neighbours(filled: Bools, block: Ints) -> tuple[Ints, Ints]:
 
 def _inner(filled: Bools, block: Ints) -> Bools:
     """Whether a stratum lies strictly between its block's lowest and highest score."""
-    below, above = _neighbours(filled, block)
+    below, above = _neighbors(filled, block)
     own = np.arange(len(block))
     inner: Bools = (below[..., 0] != own) & (above[..., 0] != own)
     return inner
 
 
 def _slope(cells: Moments, true_score: Floats, block: Ints) -> Floats:
-    """Each group's rise in item mean per true score, between a stratum's neighbours."""
-    below, above = _neighbours(cells.n > 0, block)
+    """Each group's rise in item mean per true score, between a stratum's neighbors."""
+    below, above = _neighbors(cells.n > 0, block)
     rise, run = (
         np.take_along_axis(values, above, 1) - np.take_along_axis(values, below, 1)
         for values in (cells.mean, true_score)

@@ -13,7 +13,7 @@ from pandas_dif.stats.strata import Moments
 
 @dataclass(frozen=True)
 class Beta:
-    """β for each item, positive when the item favours the reference group.
+    """β for each item, positive when the item favors the reference group.
 
     ``n_matched`` is item × group. Where it is 0, the other two mean nothing.
     """

@@ -10,7 +10,7 @@ import numpy as np
 
 from pandas_dif._arrays import Floats, Ints
 
-#: Turns point × item values into centre × item values.
+#: Turns point × item values into center × item values.
 LinearMap = Callable[[Floats], Floats]
 
 #: Across many items, running sums are kept only at every so many points.
@@ -19,13 +19,13 @@ _STRIDE = 8
 
 @dataclass(frozen=True)
 class _Stretch:
-    """Neighbouring centres and the points in their windows, from a nearby origin."""
+    """Neighboring centers and the points in their windows, from a nearby origin."""
 
-    centres: slice
+    centers: slice
     points: slice
-    #: In widths: each point from the origin, and the origin from each centre.
+    #: In widths: each point from the origin, and the origin from each center.
     from_origin: Floats
-    from_centre: Floats
+    from_center: Floats
     #: Where each window starts and stops among ``points``.
     start: Ints
     stop: Ints
@@ -39,13 +39,13 @@ class _Stretch:
         running.cumsum(axis=1, out=running)
         sums = running.take(self.stop, axis=1)
         sums -= running.take(self.start, axis=1)
-        # The binomial theorem, as Pascal's triangle, moves the origin to the centre.
+        # The binomial theorem, as Pascal's triangle, moves the origin to the center.
         for done in range(degree):
-            sums[done + 1 :] += self.from_centre * sums[done:-1]
+            sums[done + 1 :] += self.from_center * sums[done:-1]
         return sums
 
     def line_sums(self, counts: Floats, level: Floats, tilt: Floats) -> LinearMap:
-        """As `Windows.line_sums`, for these centres.
+        """As `Windows.line_sums`, for these centers.
 
         The weight is a cubic in a point's place. So a window's sum is four running
         sums at the strides nearest its ends, and the few points between: one sparse
@@ -53,7 +53,7 @@ class _Stretch:
         """
         from scipy import sparse
 
-        shift, size = self.from_centre, len(self.from_origin)
+        shift, size = self.from_center, len(self.from_origin)
         line, flat = level + tilt * shift, 1 - shift**2
         cubic = np.stack(
             [
@@ -107,48 +107,48 @@ class _Stretch:
 
 
 class Windows:
-    """Windows of half-width ``width`` around sorted ``centres``, on sorted ``points``.
+    """Windows of half-width ``width`` around sorted ``centers``, on sorted ``points``.
 
     The kernel 1 − v² is a polynomial, so a window's sums are differences of running
     sums of powers. Powers from one origin would cancel badly in a narrow window, so
-    the centres are taken a stretch of four widths at a time, each with its own origin.
+    the centers are taken a stretch of four widths at a time, each with its own origin.
     """
 
-    def __init__(self, points: Floats, centres: Floats, width: float) -> None:
-        points, centres = points / width, centres / width
-        start = np.searchsorted(points, centres - 1, side="right")
-        stop = np.searchsorted(points, centres + 1, side="left")
-        origins = 4 * np.floor(centres / 4) + 2
+    def __init__(self, points: Floats, centers: Floats, width: float) -> None:
+        points, centers = points / width, centers / width
+        start = np.searchsorted(points, centers - 1, side="right")
+        stop = np.searchsorted(points, centers + 1, side="left")
+        origins = 4 * np.floor(centers / 4) + 2
         firsts = np.flatnonzero(np.diff(origins, prepend=-np.inf)).tolist()
-        self._size = len(centres)
+        self._size = len(centers)
         self._stretches = [
             _Stretch(
                 slice(a, b),
                 slice(start[a], stop[b - 1]),
                 points[start[a] : stop[b - 1]] - origins[a],
-                origins[a] - centres[a:b],
+                origins[a] - centers[a:b],
                 start[a:b] - start[a],
                 stop[a:b] - start[a],
             )
-            for a, b in pairwise([*firsts, len(centres)])
+            for a, b in pairwise([*firsts, len(centers)])
         ]
 
     def sums(self, values: Floats, degree: int) -> Floats:
         """Σ value × (1 − v²) × vᵏ in each window, a row for each k up to ``degree``.
 
-        v is a point's signed distance from the centre, in widths.
+        v is a point's signed distance from the center, in widths.
         """
         out = np.empty((degree + 1, self._size))
         for stretch in self._stretches:
             powers = stretch.power_sums(values, degree + 2)
-            np.subtract(powers[:-2], powers[2:], out=out[:, stretch.centres])
+            np.subtract(powers[:-2], powers[2:], out=out[:, stretch.centers])
         return out
 
     def line_sums(
         self, counts: Floats, level: Floats, tilt: Floats
     ) -> list[tuple[slice, LinearMap]]:
-        """Runs of centres, and maps to Σ count × value × (1 − v²)(level + tilt × v)."""
+        """Runs of centers, and maps to Σ count × value × (1 − v²)(level + tilt × v)."""
         return [
-            (s.centres, s.line_sums(counts, level[s.centres], tilt[s.centres]))
+            (s.centers, s.line_sums(counts, level[s.centers], tilt[s.centers]))
             for s in self._stretches
         ]

@@ -20,9 +20,9 @@ def smoothing_weights(points, x, h, boundary):
         return None
     plain = k / k.sum()
     if boundary == "local_linear":
-        centre = plain @ points
-        sd = np.sqrt(plain @ (points - centre) ** 2)
-        if sd > 1e-6 and abs(x - centre) < 4 * sd:
+        center = plain @ points
+        sd = np.sqrt(plain @ (points - center) ** 2)
+        if sd > 1e-6 and abs(x - center) < 4 * sd:
             design = np.column_stack([np.ones(len(points)), points - x])
             return np.linalg.solve(design.T * k @ design, design.T * k)[0]
     rho = min(x, 1 - x) / h

@@ -81,7 +81,7 @@ def test_test_class_and_reliability():
     assert result.reliability_focal[0] == pytest.approx(literal.cronbach(rest))
 
 
-def test_an_empty_neighbour_is_passed_over_not_taken_as_zero():
+def test_an_empty_neighbor_is_passed_over_not_taken_as_zero():
     frame = simulate(2, 1500, 8)
     rest = frame[items_of(frame)[1:]].sum(axis=1)
     frame = frame[~((frame.g == "M") & rest.isin([3, 7]))]

@@ -27,13 +27,13 @@ def people(seed, n, decimals=12, gap=1.0):
 def test_window_sums_stay_exact_in_narrow_windows(width):
     random = np.random.default_rng(0)
     points, values = np.sort(random.random(50_000)), random.random(50_000)
-    centres = np.array([0, 0.25, 0.5, 0.73, 0.9999, 1])
-    v = (points - centres[:, None]) / width
-    for k, found in enumerate(Windows(points, centres, width).sums(values, 2)):
+    centers = np.array([0, 0.25, 0.5, 0.73, 0.9999, 1])
+    v = (points - centers[:, None]) / width
+    for k, found in enumerate(Windows(points, centers, width).sums(values, 2)):
         assert_allclose(found, literal.kernel(v) * v**k @ values, atol=1e-8)
     level, tilt, several = *random.normal(size=(2, 6)), random.random((50_000, 3))
     weights = literal.kernel(v) * (level[:, None] + tilt[:, None] * v) * values
-    runs = Windows(points, centres, width).line_sums(values, level, tilt)
+    runs = Windows(points, centers, width).line_sums(values, level, tilt)
     found = np.concatenate([line_sums(several) for _, line_sums in runs])
     assert_allclose(found, weights @ several, atol=1e-8)
 
