@@ -16,6 +16,9 @@ def main() -> None:
     pictures = {
         "forest": exam.dif.mantel_haenszel(**call).dif.plot(),
         "bayes": small.dif.plot("probabilities", ax=pair[1]),
+        "heatmap": exam.dif.mantel_haenszel(
+            item=call["item"], group="language", versus="rest"
+        ).dif.plot("heatmap"),
         "item": exam.dif.plot_item(
             "q7 ~ gender | total", focal="F", method="logistic", min_people=20
         ),

@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
 from pandas_dif.plots import style
-from pandas_dif.plots.rows import Panel, Rows, arrange
+from pandas_dif.plots.rows import Panel, Rows, arrange, most_rows
 from pandas_dif.plots.text import put, typed, wrap
 from pandas_dif.results import wording
 
@@ -21,12 +21,13 @@ _COLUMN = 1.25
 
 def agreement(panels: Sequence[Panel], ax: Any) -> list[Axes]:
     """One grid for each comparison."""
-    rows = arrange(panels, lambda panel: panel["estimate"], ax)
     methods = list(dict.fromkeys(panel.method for panel in panels))
     comparisons = list(dict.fromkeys(panel.sides for panel in panels))
-    margin, height = rows.inches
     room = max(len(methods) * _COLUMN, 3.0)
     columns = min(max(int(11 // room), 1), len(comparisons))
+    most = most_rows(len(comparisons), columns) - 2 * (len(comparisons) > columns)
+    rows = arrange(panels, lambda panel: panel["estimate"], ax, most)
+    margin, height = rows.inches
     size = room, height + 0.4
     axes = style.panels(ax, len(comparisons), columns, size, margin + 1.2)
     room = room if ax is None else style.inches(axes[0])[0]
@@ -41,9 +42,9 @@ def agreement(panels: Sequence[Panel], ax: Any) -> list[Axes]:
         one.set_xlim(-0.5, len(methods) - 0.5)
         one.tick_params(axis="x", length=0, labeltop=True, labelbottom=False)
         one.spines["bottom"].set_visible(False)
-        reference, focal = (wrap(sides.who(role), 28) for role in style.GROUPS)
+        reference, focal = (wrap(sides.favoring(role), 35) for role in style.GROUPS)
         label = "Class and estimate; * significant\n"
-        label += f"− favors {reference}\n+ favors {focal}"
+        label += f"− {reference}\n+ {focal}"
         put(one.set_xlabel, label, fontsize=style.SIZE)
     entries: dict[str, Artist] = {
         label if " " in label else f"class {label}": Patch(fc=fill, ec=style.FAINT)

@@ -13,38 +13,32 @@ from matplotlib.ticker import MaxNLocator
 
 from pandas_dif._arrays import Bools, Floats
 from pandas_dif.plots import style
-from pandas_dif.plots.rows import Panel, Rows, arrange, grid, mark_missing
+from pandas_dif.plots.rows import Panel, Rows, grid, mark_missing
 from pandas_dif.plots.text import put
-from pandas_dif.results.classes import ETS_B, ETS_C
-from pandas_dif.results.wording import MEASURES, name, number
-
-Cuts = tuple[float, float] | None
+from pandas_dif.results.wording import D_DIF, measure_name, number
 
 _BANDS = {"size of B": "#f5f5f5", "size of C": "#e9e9e9"}
 _RAW = style.Look(style.MUTED, "o")
+_CROSSING = style.Look("#B0308C", "x")
 #: How far along the axis an infinite value is drawn.
 _EDGE = 0.97
 #: Smaller p-values are drawn here.
 _LEAST_P = 1e-10
 
 
-def forest(
-    panels: Sequence[Panel], ax: Any, cuts: Cuts = None, rows: Rows | None = None
-) -> list[Axes]:
+def forest(panels: Sequence[Panel], ax: Any, rows: Rows | None = None) -> list[Axes]:
     """A panel for each analysis. A test with no estimate shows its p-values."""
-    rows = rows or arrange(panels, size, ax)
-    axes, room, last = grid(panels, rows, ax)
+    rows, axes, room, last = grid(panels, size, ax, rows=rows)
     entries = _class_keys(panels)
     for one, panel in zip(axes, panels, strict=True):
         if panel.measure is None:
             _p_values(one, rows, panel)
             continue
-        bands = cuts if takes_cuts(panel) else (ETS_B, ETS_C)
-        alike = [other for other in panels if other.measure == panel.measure]
-        reach = _reach(alike, ["estimate"], ["conf_low", "conf_high"], bands)
-        entries |= _scale(one, reach, bands)
-        measure = MEASURES.get(panel.measure, name(panel.measure))
-        _label(one, f"{measure}\n{style.favors(panel.sides, room)}")
+        scale = D_DIF if panel.measure in D_DIF else (panel.measure,)
+        alike = [other for other in panels if other.measure in scale]
+        reach = _reach(alike, ["estimate"], ["conf_low", "conf_high"])
+        entries |= _nonuniform(one, rows, panel) | _scale(one, rows, panel, reach)
+        _label(one, f"{measure_name(panel.measure)}\n{style.favors(panel.sides, room)}")
         _lines(one, rows, panel, panel["conf_low"], panel["conf_high"], reach)
         _points(one, rows, panel, panel["estimate"], reach)
         mark_missing(one, rows, panel, np.isnan(panel["estimate"]), "no estimate")
@@ -54,15 +48,14 @@ def forest(
 
 def shrinkage(panels: Sequence[Panel], ax: Any) -> list[Axes]:
     """Each item's Mantel-Haenszel D-DIF, joined to its empirical Bayes one."""
-    rows = arrange(panels, lambda panel: panel["mh_d_dif"], ax)
-    axes, room, last = grid(panels, rows, ax, legend=2.0)
-    reach = _reach(panels, ["estimate", "mh_d_dif"], [], (ETS_B, ETS_C))
+    rows, axes, room, last = grid(panels, lambda p: p["mh_d_dif"], ax, legend=2.0)
+    reach = _reach(panels, ["estimate", "mh_d_dif"], [])
     entries: dict[str, Artist] = {"Mantel-Haenszel": style.key(_RAW, filled=False)}
     for label in _classes_in(panels):
         entries[f"Empirical Bayes, {label}"] = style.key(style.CLASSES[label])
     for one, panel in zip(axes, panels, strict=True):
         raw, shrunk = panel["mh_d_dif"], panel["estimate"]
-        entries |= _scale(one, reach, (ETS_B, ETS_C))
+        entries |= _scale(one, rows, panel, reach)
         _label(one, f"D-DIF\n{style.favors(panel.sides, room)}")
         _lines(one, rows, panel, raw, shrunk, reach)
         y, named = rows.of(panel)
@@ -72,11 +65,6 @@ def shrinkage(panels: Sequence[Panel], ax: Any) -> list[Axes]:
         mark_missing(one, rows, panel, np.isnan(shrunk) & np.isnan(raw), "no estimate")
     style.legend(last, entries)
     return axes
-
-
-def takes_cuts(panel: Panel) -> bool:
-    """Whether a panel has estimates, on a scale whose bands are not the ETS ones."""
-    return panel.measure not in (None, "mh_d_dif", "eb_d_dif")
 
 
 def size(panel: Panel) -> Floats:
@@ -90,34 +78,60 @@ def _label(ax: Axes, text: str) -> None:
     put(ax.set_xlabel, text, fontsize=style.SIZE, linespacing=1.5)
 
 
-def _reach(
-    panels: Sequence[Panel], points: list[str], ends: list[str], cuts: Cuts
-) -> float:
+def _reach(panels: Sequence[Panel], points: list[str], ends: list[str]) -> float:
     """Half the axis. It holds every finite point, but a huge interval may run off."""
 
     def largest(columns: list[str]) -> float:
         values = np.abs([x for p in panels for c in columns for x in p[c]])
         return float(values[np.isfinite(values)].max(initial=0))
 
-    needed = max(largest(points), 1.25 * cuts[1] if cuts else 0)
+    needed = max(largest(points), 1.25 * largest(["cut_c"]))
     usual = [abs(x) for p in panels for c in ends for x in p[c] if np.isfinite(x)]
     most = max(2 * needed, float(np.median(usual or [0])) * 2)
     infinite = any(np.isinf(p[c]).any() for p in panels for c in points)
-    return (max(needed, min(largest(ends), most)) or 1) * (1.3 if infinite else 1.06)
+    marked = any((p["nonuniform_p"] < p.alpha).any() for p in panels)
+    spare = 1.3 if infinite else 1.14 if marked else 1.06
+    return (max(needed, min(largest(ends), most)) or 1) * spare
 
 
-def _scale(ax: Axes, reach: float, cuts: Cuts) -> dict[str, Artist]:
+def _scale(ax: Axes, rows: Rows, panel: Panel, reach: float) -> dict[str, Artist]:
     """Centre the axis on no DIF, shade the bands, and give their legend entries."""
     ax.set_xlim(-reach, reach)
     ax.xaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], symmetric=True))
     ax.axvline(0, color=style.MUTED, linewidth=0.8, zorder=1)
-    if cuts is None:
+    cuts = np.stack([panel["cut_b"], panel["cut_c"]])
+    known = np.isfinite(cuts).all(axis=0)
+    if not known.any():
         return {}
-    spans = (cuts, (cuts[1], reach))
+    (y, named), cuts = rows.of(panel), cuts[:, known]
+    tall = np.where(named, 1, rows.thin)[known]
+    spans = ((cuts[0], cuts[1]), (cuts[1], np.full(len(tall), reach)))
     for (label, color), (low, high) in zip(_BANDS.items(), spans, strict=True):
+        look: dict[str, Any] = {"color": color, "lw": 0, "zorder": 0, "gid": label}
         for sign in (-1, 1):
-            ax.axvspan(sign * low, sign * high, color=color, lw=0, zorder=0, gid=label)
+            if np.ptp(cuts, axis=1).any():  # each item has its own
+                ax.barh(y[known], sign * (high - low), tall, sign * low, **look)
+            else:
+                ax.axvspan(sign * low[0], sign * high[0], **look)
     return {k: Patch(fc=color, ec=style.FAINT) for k, color in _BANDS.items()}
+
+
+def _nonuniform(ax: Axes, rows: Rows, panel: Panel) -> dict[str, Artist]:
+    """Mark at the edge each item whose DIF changes with the score."""
+    (y, named), marked = rows.of(panel), panel["nonuniform_p"] < panel.alpha
+    if not marked.any():
+        return {}
+    for chosen, points in ((marked & named, 6), (marked & ~named, 2.5)):
+        ax.plot(
+            np.full(chosen.sum(), 0.975),
+            y[chosen],
+            _CROSSING.marker,
+            color=_CROSSING.color,
+            markersize=points,
+            transform=ax.get_yaxis_transform(),
+            label="nonuniform" if points > 3 else None,
+        )
+    return {f"nonuniform DIF\n(p < {panel.alpha:g})": style.key(_CROSSING)}
 
 
 def _lines(
@@ -211,7 +225,11 @@ def _p_values(ax: Axes, rows: Rows, panel: Panel) -> None:
         [1, 1e-2, 1e-4, 1e-7, _LEAST_P], ["1", ".01", "1e-4", "1e-7", "≤1e-10"]
     )
     ax.minorticks_off()
-    _label(ax, "p-value\n(the test has no direction)")
+    level = ""
+    if not np.isnan(panel.alpha):
+        ax.axvline(panel.alpha, color=style.INK, lw=0.8, ls="--", label="alpha")
+        level = f"\ndashed: alpha = {panel.alpha:g}"
+    _label(ax, f"p-value (no direction){level}")
     _lines(ax, rows, panel, np.ones(len(p)), p, 1)
     _points(ax, rows, panel, p, 1)
     mark_missing(ax, rows, panel, np.isnan(p), "no test")

@@ -1,9 +1,11 @@
-"""One item's curves in two groups, after Figures 2 and 3 of Kim (2000)."""
+"""Items' curves in two groups, after Figures 2 and 3 of Kim (2000)."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
+from itertools import cycle
 from typing import Any
 
 import matplotlib as mpl
@@ -12,44 +14,72 @@ import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.colors import to_hex
+from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.transforms import ScaledTranslation
 
 from pandas_dif.plots import style
 from pandas_dif.plots.picture import Picture, distributions, set_span
 from pandas_dif.plots.text import put, wrap
-from pandas_dif.results.wording import item_title, number
+from pandas_dif.results.wording import Sides, item_title, number
 
 Entries = dict[str, Artist]
 
-_PLAIN = {
-    role: style.Look(style.INK, x.marker, x.line) for role, x in style.GROUPS.items()
-}
+MOST_PANELS = 60
+#: What one legend calls the groups of several comparisons.
+_ANY = Sides(reference="named second", focal="named first")
+#: After Okabe and Ito, for answer options, which have no order.
+_OPTIONS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#8c510a")
 
 
-def draw(
-    picture: Picture, kinds: list[str], ax: Any, *, titled: bool = True
-) -> list[Axes]:
-    size = (6.4, 4.8) if len(kinds) == 1 else (5.0, 4.6)
-    axes = style.panels(ax, len(kinds), 3, size)
-    for one, kind in zip(axes, kinds, strict=True):
-        room = style.inches(one)[0] if ax is not None else size[0] - 1
-        heading, function = KINDS[kind]
-        title = item_title(picture.item) + heading if titled else ""
-        style.dress(one, title, room)
-        put(
-            one.set_xlabel,
-            wrap(picture.axis, int(room / style.LETTER)),
-            size=style.SIZE,
-        )
-        if picture.means.empty:
-            look: dict[str, Any] = {"ha": "center", "color": style.MUTED}
-            one.text(0.5, 0.5, "no curves to draw", transform=one.transAxes, **look)
-            one.set(xticks=[], yticks=[])
-        elif entries := function(one, picture):
-            columns = 2 if kind in ("curves", "difference") else max(int(room / 1.3), 1)
-            style.legend(one, entries, columns=columns if room > 3 else 1)
+def draw(pictures: Sequence[Picture], kinds: list[str], ax: Any) -> list[Axes]:
+    """A panel for each kind of each picture. A grid of them may share one legend."""
+    count, comparisons = len(pictures) * len(kinds), len({p.sides for p in pictures})
+    shared = ax is None and len(pictures) > 1
+    shared &= set(kinds) <= {"curves", "difference", "impact"}
+    columns, size = 3, (6.4, 4.8) if count == 1 else (4.6, 4.6)
+    if len(pictures) > 1:
+        row = len(kinds) if len(kinds) > 1 else comparisons
+        columns = row if 1 < row <= 6 and count <= 6 * row else 2 if count == 4 else 3
+        columns = max(columns, -(-count // 6)) if len(kinds) == 1 else row
+        columns = min(columns, 6 if shared else 5)
+        size = min(4.2, style.PAGE / columns), 3.4 if shared else 4.4
+    axes = style.panels(ax, count, columns, size, most=MOST_PANELS)
+    figure, everything = axes[0].figure, Entries()
+    if ax is None and not shared:  # each row needs the room for its legends
+        assert isinstance(figure, Figure)
+        figure.set_figheight(-(-count // columns) * size[1])
+    cells = ((picture, kind) for picture in pictures for kind in kinds)
+    for one, (picture, kind) in zip(axes, cells, strict=True):
+        room = style.inches(one)[0] if ax is not None else size[0] - 0.7
+        title = item_title(picture.item) + KINDS[kind][0]
+        title += f"\n{picture.sides.title}" * (comparisons > 1)
+        if shared and comparisons > 1:
+            roles = _groups(replace(picture, sides=_ANY), style.GROUPS)
+            panel(one, picture, kind, title, room)
+            everything |= (roles if kind == "curves" else {}) | _sources(picture)
+        elif shared:
+            everything |= panel(one, picture, kind, title, room)
+        elif entries := panel(one, picture, kind, title, room):
+            across = 2 if kind in ("curves", "difference") else max(int(room / 1.5), 1)
+            style.legend(one, entries, columns=across if room > 3 else 1)
+    if everything:
+        assert isinstance(figure, Figure)
+        style.legend(figure, everything, columns=2 + columns // 3 * 2)
     return axes
+
+
+def panel(ax: Axes, picture: Picture, kind: str, title: str, room: float) -> Entries:
+    """Draw on Axes ``room`` inches wide, and give the entries for a legend."""
+    style.dress(ax, title, room)
+    label = wrap(picture.axis, int(room / style.LETTER), 3)
+    put(ax.set_xlabel, label, size=style.SIZE)
+    if len(picture.means):
+        return KINDS[kind][1](ax, picture)
+    look: dict[str, Any] = {"ha": "center", "color": style.MUTED}
+    ax.text(0.5, 0.5, "no curves to draw", transform=ax.transAxes, **look)
+    ax.set(xticks=[], yticks=[])
+    return {}
 
 
 def _of(frame: pd.DataFrame, role: str) -> Iterator[pd.DataFrame]:
@@ -118,13 +148,13 @@ def _sources(picture: Picture) -> Entries:
 
 
 def _curves(ax: Axes, picture: Picture) -> Entries:
-    for role, look in style.GROUPS.items():
+    for role, look in picture.looks.items():
         _trace(ax, (picture.observed, picture.fitted), role, "mean", look)
     low, high = picture.scores[[0, -1]]
     binary = picture.scores.tolist() == [0, 1]
     ax.set_ylabel("Share scoring 1" if binary else "Mean item score", size=style.SIZE)
     distributions(ax, picture, list(style.GROUPS), low, max(high, low + 1e-9))
-    return _groups(picture, style.GROUPS) | _sources(picture)
+    return _groups(picture, picture.looks) | _sources(picture)
 
 
 def _difference(ax: Axes, picture: Picture) -> Entries:
@@ -144,58 +174,75 @@ def _difference(ax: Axes, picture: Picture) -> Entries:
     reach *= 1.22
     ax.set_ylabel("Focal − reference mean", size=style.SIZE)
     distributions(ax, picture, ["focal"], -reach, reach)
-    letters = max(int(0.7 * style.inches(ax)[0] / style.LETTER) - 9, 8)
+    _directions(ax, picture, reach)
+    return _sources(picture)
+
+
+def _directions(ax: Axes, picture: Picture, reach: float) -> None:
+    """Say, at ``reach`` above and below 0, whom each direction favors."""
+    letters = max(int(0.7 * style.inches(ax)[0] / style.LETTER) - 2, 15)
     for role, arrow, y, edge in (
         ("focal", "↑", reach, "top"),
         ("reference", "↓", -reach, "bottom"),
     ):
         put(
             partial(ax.text, 0.015, y),
-            f"{arrow} favors {wrap(picture.sides.who(role), letters)}",
+            f"{arrow} {wrap(picture.sides.favoring(role), letters)}",
             transform=ax.get_yaxis_transform(),
             va=edge,
             size=style.SIZE,
             color=style.GROUPS[role].color,
             bbox={"color": "white", "pad": 1, "alpha": 0.8, "linewidth": 0},
         )
-    return _sources(picture)
 
 
 def _impact(ax: Axes, picture: Picture) -> Entries:
     rows = picture.means
     rows = rows[(rows["role"] == "focal") & rows["impact_share"].notna()]
-    x, share = rows["score"].to_numpy(), rows["impact_share"].to_numpy()
-    sides = np.where(share > 0, "reference", "focal")
+    x, share = rows["score"].to_numpy(), -rows["impact_share"].to_numpy()
+    sides = np.where(share < 0, "reference", "focal")
     step = np.diff(x).min() if len(x) > 1 else 1
     ax.bar(x, share, 0.85 * step, color=[style.GROUPS[side].color for side in sides])
     ax.axhline(0, color=style.MUTED, linewidth=0.8)
-    ax.use_sticky_edges = False
+    reach = 1.25 * np.abs(share).max(initial=0) or 1
+    ax.set_ylim(-1.04 * reach, 1.04 * reach)
+    _directions(ax, picture, reach)
     set_span(ax, picture)
     total = number(share.sum() if len(x) else np.nan, "smd")
-    ax.set_ylabel(f"Part of the impact (sum: {total})", size=style.SIZE)
-    return {
-        f"favors {picture.label(role)}": Patch(color=look.color)
-        for role, look in style.GROUPS.items()
-    }
+    ax.set_ylabel(f"Part of the mean gap ({total})", size=style.SIZE)
+    return {}
 
 
 def _shares(ax: Axes, picture: Picture, y: str) -> Entries:
     boundaries = y == "share_at_least"
-    scores = picture.scores[boundaries:]
-    shades = mpl.colormaps["viridis"](np.linspace(0, 0.85, len(picture.scores)))
-    entries = _groups(picture, _PLAIN)
-    for score, shade in zip(scores, shades[boundaries:], strict=True):
-        frames = picture.observed_shares, picture.fitted_shares
+    frames = picture.observed_shares, picture.fitted_shares
+    # A category that the model merged into another has no rows, and so no curve.
+    rows = pd.concat([f for f in frames if len(f)] or frames[:1])
+    ends = rows.groupby("response")["response_high"].max()
+    shades = list(
+        map(to_hex, mpl.colormaps["viridis"](np.linspace(0, 0.85, len(ends))))
+    )
+    wrong = cycle(_OPTIONS)
+    plain = {role: replace(x, color=style.INK) for role, x in picture.looks.items()}
+    entries = _groups(picture, plain)
+    for place in range(boundaries, len(ends)):
+        score, high, shade = ends.index[place], ends.iloc[place], shades[place]
+        label = f"score {'≥ ' * boundaries}{score:g}"
+        if high > score and not boundaries:
+            label = f"scores {score:g}–{high:g}, merged"
+        if picture.options:
+            keyed = score in picture.keyed
+            label = wrap(picture.options[score], 14) + " (key)" * keyed
+            shade = style.INK if keyed else next(wrong)
         chosen = tuple(frame[frame["response"] == score] for frame in frames)
-        for role, look in _PLAIN.items():
-            _trace(
-                ax, chosen, role, y, style.Look(to_hex(shade), look.marker, look.line)
-            )
-        if len(scores) <= 12 or score in scores[:: len(scores) // 6]:
-            entries[f"score {'≥ ' * boundaries}{score:g}"] = Patch(color=shade)
+        for role, look in plain.items():
+            _trace(ax, chosen, role, y, replace(look, color=shade))
+        if len(ends) <= 12 or place % (len(ends) // 6) == 0:
+            entries[label] = Patch(color=shade)
     ax.set_ylim(-0.03, 1.03)
     set_span(ax, picture)
     what = "at or above the score" if boundaries else "with the score"
+    what = "choosing the option" if picture.options else what
     ax.set_ylabel(f"Share {what}", size=style.SIZE)
     return entries
 

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -37,11 +38,22 @@ class Picture:
     fitted_shares: pd.DataFrame
     #: The score distributions, in the column ``people``.
     people: pd.DataFrame
-    fit: str
+    fit: str = ""
+    #: If the item's scores stand for answer options: each one's name, and the keyed.
+    options: Mapping[float, str] = field(default_factory=dict)
+    keyed: frozenset[float] = frozenset()
+
+    @property
+    def looks(self) -> dict[str, style.Look]:
+        """How each role is drawn."""
+        return style.THIRDS if self.sides.continuous else style.GROUPS
 
     def label(self, role: str) -> str:
+        if self.sides.continuous:
+            value = self.fitted["level"][self.fitted["role"] == role].max()
+            return f"{wrap(self.sides.group, 20)} = {value:.4g} ({role})"
         who = self.sides.who(role)
-        return wrap(who, 24, 2) + f" ({role})" * (who != role)
+        return wrap(who, 24, 2) + f" ({role})" * (role not in who)
 
     @property
     def means(self) -> pd.DataFrame:

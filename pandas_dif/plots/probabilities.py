@@ -12,7 +12,7 @@ from matplotlib.ticker import PercentFormatter
 
 from pandas_dif._arrays import Floats
 from pandas_dif.plots import style
-from pandas_dif.plots.rows import Panel, arrange, grid, mark_missing
+from pandas_dif.plots.rows import Panel, grid, mark_missing
 from pandas_dif.plots.text import put, wrap
 from pandas_dif.results.classes import CATEGORIES
 from pandas_dif.results.glossary.bayes import BANDS
@@ -31,8 +31,9 @@ def _percent(chance: float) -> str:
 
 
 def bars(panels: Sequence[Panel], ax: Any) -> list[Axes]:
-    rows = arrange(panels, lambda p: np.array([-2, -1, 0, 1, 2]) @ _chances(p), ax)
-    axes, room, last = grid(panels, rows, ax, legend=1.1)
+    rows, axes, room, last = grid(
+        panels, lambda p: np.array([-2, -1, 0, 1, 2]) @ _chances(p), ax, legend=1.1
+    )
     for one, panel in zip(axes, panels, strict=True):
         chances, (y, named) = _chances(panel), rows.of(panel)
         known = ~np.asarray(np.isnan(chances).any(axis=0))
@@ -61,7 +62,7 @@ def bars(panels: Sequence[Panel], ax: Any) -> list[Axes]:
 
 def pies(panels: Sequence[Panel], ax: Any) -> list[Axes]:
     """Zwick and Thayer's Figure 4, for each panel's only item."""
-    axes = style.panels(ax, len(panels), 2, (6.2, 3.4))
+    axes = style.panels(ax, len(panels), 2 + (len(panels) > 8), (6.2, 3.4))
     if ax is None:  # the layout that makes room around Axes of a fixed shape
         axes[0].figure.set_layout_engine("compressed")  # type: ignore[union-attr]
     for one, panel in zip(axes, panels, strict=True):
@@ -81,7 +82,7 @@ def pies(panels: Sequence[Panel], ax: Any) -> list[Axes]:
         entries = {}
         for label, chance, wedge in zip(CATEGORIES, chances, wedges, strict=True):
             side = {"-": "reference", "+": "focal"}.get(label[-1])
-            who = f"favors {wrap(sides.who(side), 20)}" if side else "negligible"
+            who = wrap(sides.favoring(side), 28) if side else "negligible"
             entries[f"{label}  {chance:.1%}, {who}"] = wedge
             if chance >= 0.05:
                 angle = np.radians((wedge.theta1 + wedge.theta2) / 2)

@@ -17,6 +17,8 @@ from pandas_dif.results.wording import Sides, counted, is_missing, method_name, 
 
 #: A named row's height in inches, and the most rows that a figure of our own names.
 ROW, _MOST = 0.2, 50
+#: The least height at which names do not touch.
+_TIGHT = 0.75 * ROW
 #: Inches for a title and a horizontal axis.
 _CHROME = 1.35
 #: The share of the height that the unnamed items get.
@@ -25,10 +27,14 @@ _CROWD = 0.3
 
 @dataclass(frozen=True)
 class Panel:
-    """One analysis: an item at most once."""
+    """One analysis: an item at most once.
+
+    The frame may have ``cut_b`` and ``cut_c``, the sizes at which those classes begin.
+    """
 
     frame: pd.DataFrame
     sides: Sides
+    alpha: float = np.nan
 
     @property
     def method(self) -> str:
@@ -46,6 +52,9 @@ class Panel:
         return np.array(list(style.CLASSES))[self.frame["category"].cat.codes]
 
     def __getitem__(self, column: str) -> Floats:
+        """A column's numbers; NaN if there is no such column."""
+        if column not in self.frame:
+            return np.full(len(self.frame), np.nan)
         return self.frame[column].to_numpy(float)
 
 
@@ -56,9 +65,10 @@ def stacked(panels: Sequence[Panel]) -> Panel:
         for p in panels
     ]
     same = len({replace(panel.sides, cell="") for panel in panels}) == 1
-    return Panel(
-        pd.concat(frames), replace(panels[0].sides, cell="") if same else Sides()
-    )
+    first = panels[0].sides
+    sides = Sides(favors=first.favors, options=first.options)
+    sides = replace(first, cell="") if same else sides
+    return replace(panels[0], frame=pd.concat(frames), sides=sides)
 
 
 @dataclass(frozen=True)
@@ -70,7 +80,7 @@ class Rows:
     named: Bools
     labels: list[str]
     ticks: list[float]
-    height: float
+    heights: Floats
     #: Where the unnamed items begin and end.
     crowd: tuple[float, float] | None
 
@@ -78,6 +88,10 @@ class Rows:
         """The place of each of a panel's rows, and whether it is named."""
         places = self.items.get_indexer(_labels(panel))
         return self.y[places], self.named[places]
+
+    @property
+    def height(self) -> float:
+        return float(self.heights.sum())
 
     @property
     def thin(self) -> float:
@@ -110,7 +124,7 @@ def arrange(
     panels: Sequence[Panel],
     value: Callable[[Panel], Floats],
     ax: Any,
-    most: int = _MOST,
+    most: float = _MOST,
 ) -> Rows:
     """Name every item, in the order given, if there is room.
 
@@ -120,19 +134,19 @@ def arrange(
     if ax is not None:
         first = np.array(ax, object).ravel()[:1]
         if len(first) and isinstance(first[0], Axes):
-            room = max(style.inches(first[0])[1] / (0.75 * ROW), 3)
+            room = max(style.inches(first[0])[1] / _TIGHT, 3)
     table = _standing(panels, value)
-    lines = 3 if len(table) <= room / 2 else 2
-    labels = np.array([wrap(name(item), 36, lines) for item in table.index], object)
-    heights = np.array([1 + 0.9 * label.count("\n") for label in labels])
-    if heights.sum() <= room:
-        y = heights.cumsum() - heights / 2
-        named = np.ones(len(y), bool)
-        return Rows(table.index, y, named, list(labels), list(y), heights.sum(), None)
+    # Names are shortened before any is left out. Among the few that are not, 2 lines.
+    for lines in (3, 2, 1) if len(table) <= room else (2,):
+        labels = np.array([wrap(name(x), 36, lines) for x in table.index], object)
+        heights = np.array([1 + 0.9 * label.count("\n") for label in labels])
+        if heights.sum() <= room:
+            y = heights.cumsum() - heights / 2
+            named = np.ones(len(y), bool)
+            return Rows(table.index, y, named, list(labels), list(y), heights, None)
 
     urgency = np.lexsort((-table["size"].fillna(0), -table["severity"]))
-    flagged = max(np.count_nonzero(table["severity"] > 0), 10)
-    fitting = urgency[heights[urgency].cumsum() <= room * (1 - _CROWD)][:flagged]
+    fitting = urgency[heights[urgency].cumsum() <= room * (1 - _CROWD)]
     named = np.isin(np.arange(len(table)), fitting)
     rest = int((~named).sum())
     heights[~named] = min(room * _CROWD / rest, 1)
@@ -147,9 +161,7 @@ def arrange(
     if unnamed := np.count_nonzero(table["severity"][~named] >= 1):
         label += f"\n({unnamed:,} in B or C)"
     ticks = [*y[named], sum(crowd) / 2]
-    return Rows(
-        table.index, y, named, [*labels[named], label], ticks, heights.sum(), crowd
-    )
+    return Rows(table.index, y, named, [*labels[named], label], ticks, heights, crowd)
 
 
 def _standing(
@@ -162,7 +174,8 @@ def _standing(
         values = values / np.abs(values[np.isfinite(values)]).max(initial=1e-300)
         codes = panel.frame["category"].cat.codes.to_numpy()
         severity = np.where(codes < 0, 0, np.abs(codes - 2)).astype(float)
-        severity[np.isinf(values) & (severity == 0)] = 0.5
+        odd = np.isinf(values) | (panel["nonuniform_p"] < panel.alpha)
+        severity[odd & (severity == 0)] = 0.5
         part = {"value": values, "size": np.abs(values), "severity": severity}
         parts.append(pd.DataFrame(part, index=_labels(panel)))
     table = pd.concat(parts)
@@ -198,19 +211,31 @@ def mark_missing(ax: Axes, rows: Rows, panel: Panel, missing: Bools, text: str) 
         )
 
 
+def most_rows(panels: int, columns: int) -> float:
+    """The rows that each of some panels can name, in a figure of a page's height."""
+    tall = style.PAGE / -(-panels // columns)
+    return min(max((tall - _CHROME - 0.3) / _TIGHT, 3), _MOST)
+
+
 def grid(
-    panels: Sequence[Panel], rows: Rows, ax: Any, legend: float = 1.5
-) -> tuple[list[Axes], float, Axes]:
-    """Dressed Axes that share the item axis, their width, and the one for a legend."""
-    methods = len({panel.method for panel in panels})
-    columns = methods if 1 < methods <= 5 else 3 if len(panels) in (5, 6, 9) else 4
-    columns = min(columns, len(panels))
-    room = {1: 5.0, 2: 3.7}.get(columns, 2.9)
+    panels: Sequence[Panel],
+    value: Callable[[Panel], Floats],
+    ax: Any,
+    legend: float = 1.5,
+    rows: Rows | None = None,
+) -> tuple[Rows, list[Axes], float, Axes]:
+    """The item axis, dressed Axes that share it, their width, the one for a legend."""
+    count, methods = len(panels), len({panel.method for panel in panels})
+    columns = 3 if count in (5, 6) else 4 if count <= 8 else 5 if count <= 10 else 6
+    columns = min(methods if 1 < methods <= 5 and count <= 10 else columns, count)
+    rows = rows or arrange(panels, value, ax, most_rows(count, columns))
     margin, height = rows.inches
+    room = {1: 5.0, 2: 3.7}.get(columns, 2.9)
+    room = min(room, (style.PAGE - margin - legend) / columns)
     height += 0.2 * (methods > 1)
-    axes = style.panels(ax, len(panels), columns, (room, height), margin + legend)
+    axes = style.panels(ax, count, columns, (room, height), margin + legend)
     room = room - 0.2 if ax is None else 0.9 * style.inches(axes[0])[0]
     for place, (one, title) in enumerate(zip(axes, titles(panels), strict=True)):
         style.dress(one, title, room)
         rows.draw(one, labelled=ax is not None or place % columns == 0)
-    return axes, room, axes[columns - 1 if ax is None else -1]
+    return rows, axes, room, axes[columns - 1 if ax is None else -1]

@@ -33,6 +33,11 @@ class Look:
 # Blue and orange, after Okabe and Ito, differ under every common colour deficiency.
 # Blue is always the reference group's side. Shape repeats what colour says.
 GROUPS = {"reference": Look("#0072B2", "o"), "focal": Look("#D55E00", "s", "--")}
+THIRDS = {
+    "low": GROUPS["reference"],
+    "middle": Look(MUTED, "D", ":"),
+    "high": GROUPS["focal"],
+}
 CLASSES = {
     "C-": Look("#004C85", "D"),
     "B-": Look("#3D9FD8", "s"),
@@ -50,11 +55,17 @@ FILLS = {
     "C+": ("#A63F00", "white"),
     "no class": ("white", MUTED),
 }
-_MOST_PANELS = 24
+#: The most inches that a figure of our own has either way, and its most panels.
+PAGE, MOST_PANELS = 13.95, 24
 
 
 def panels(
-    ax: Any, count: int, columns: int, size: tuple[float, float], margin: float = 0.0
+    ax: Any,
+    count: int,
+    columns: int,
+    size: tuple[float, float],
+    margin: float = 0.0,
+    most: int = MOST_PANELS,
 ) -> list[Axes]:
     """The user's Axes, or new ones of some size in a figure wider by ``margin``."""
     if ax is not None:
@@ -67,18 +78,19 @@ def panels(
                 f"{len(given)}. Give {count} Axes, leave ax out, or plot fewer rows."
             )
         return list(given)
-    if count > _MOST_PANELS:
+    if count > most:
         raise DIFError(
-            f"This plot would have {count:,} panels, and {_MOST_PANELS} is the most. "
-            "Filter the result to fewer comparisons, by cells or methods."
+            f"This plot would have {count:,} panels, and {most} is the most. Draw "
+            'fewer items, comparisons or methods, or a result with kind="heatmap".'
         )
     from matplotlib import pyplot
 
     columns = min(columns, count)
     rows = -(-count // columns)
-    figure = pyplot.figure(
-        figsize=(columns * size[0] + margin, rows * size[1]), layout="constrained"
-    )
+    wide = min(columns * size[0] + margin, PAGE)
+    # Past a page, rows shrink, but not so far that they cannot be read.
+    tall = max(min(rows * size[1], PAGE), rows * min(size[1], 2.2))
+    figure = pyplot.figure(figsize=(wide, tall), layout="constrained")
     grid = figure.add_gridspec(rows, columns)
     return [figure.add_subplot(grid[divmod(place, columns)]) for place in range(count)]
 
@@ -138,10 +150,11 @@ def dress(ax: Axes, title: str = "", room: float | None = None) -> None:
 
 def favors(sides: Sides, room: float) -> str:
     """Who is favoured on each side of a horizontal axis ``room`` inches wide."""
-    letters = max(int(room / LETTER) - 9, 8)
-    left = f"← favors {wrap(sides.who('reference'), letters)}"
-    right = f"favors {wrap(sides.who('focal'), letters)} →"
-    spare = letters + 9 - width(left) - width(right)
+    letters = max(int(room / LETTER) - 2, 15)
+    left = f"← {wrap(sides.favoring('reference'), letters, 2)}"
+    right = f"{wrap(sides.favoring('focal'), letters, 2)} →"
+    spare = letters + 2 - width(left) - width(right)
+    spare = -3 if "\n" in left + right else spare
     return (
         left
         + ("\N{NO-BREAK SPACE}" * min(spare + 5, 14) if spare >= -2 else "\n")
@@ -162,15 +175,20 @@ def key(look: Look, *, filled: bool = True, line: bool = False) -> Line2D:
     )
 
 
-def legend(ax: Axes, entries: Mapping[str, Artist], *, columns: int = 0) -> None:
+def legend(
+    owner: Axes | Figure, entries: Mapping[str, Artist], *, columns: int = 0
+) -> None:
     """A legend clear of the data: to the right or, given ``columns``, underneath."""
     place: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1, 1)}
-    if columns:
+    if isinstance(owner, Figure):
+        place = {"loc": "outside lower center", "ncols": columns}
+    elif columns:
         place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "ncols": columns}
-        place["borderaxespad"] = 4.2
+        place["borderaxespad"] = 4.2 + 1.2 * owner.get_xlabel().count("\n")
     labels, properties = typed(entries)
     # matplotlib drops a label that begins with "_", so they are set afterwards.
     handles: Sequence[Artist] = list(entries.values())
-    box = ax.legend(handles, ["-"] * len(labels), frameon=False, fontsize=SIZE, **place)
+    blanks = ["-"] * len(labels)
+    box = owner.legend(handles, blanks, frameon=False, fontsize=SIZE, **place)
     for text, label in zip(box.get_texts(), labels, strict=True):
         text.set(text=label, **properties)

@@ -1,67 +1,28 @@
-"""From a result, its pictures and its settings to one HTML page."""
+"""From a report's contents to one HTML page."""
 
 from __future__ import annotations
 
-import base64
-import io
-import warnings
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from dataclasses import dataclass
+import zlib
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
 from importlib import resources
 from typing import Any
 
 import jinja2
-import matplotlib.style
 import numpy as np
-import pandas as pd
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
-from pandas_dif.plots import forest, item, rows
-from pandas_dif.plots.picture import Picture
-from pandas_dif.plots.text import FOR_BROWSER
-from pandas_dif.report import sentences
+from pandas_dif.report import images, sentences
+from pandas_dif.report.contents import Analysis, Contents, Section
+from pandas_dif.report.terms import terms
 from pandas_dif.results import wording
 from pandas_dif.results.classes import CATEGORIES
 
-_STYLE = {
-    "svg.fonttype": "none",
-    "svg.hashsalt": "pandas_dif",
-    "font.sans-serif": ["DejaVu Sans", "Verdana", "Arial"],
-}
-#: The page's width in inches, at the size of text in the plots.
-_WIDTH = 8.6
+#: From this many comparisons on, the summary has a map of them all.
+_MANY = 3
 
 
-@dataclass(frozen=True)
-class Analysis:
-    """One method on one comparison."""
-
-    panel: rows.Panel
-    #: People in the reference and the focal group, if that is known.
-    people: Sequence[float]
-    #: The bands that hold for all of its estimates, unless they are D-DIF.
-    bands: forest.Cuts
-    #: The flagged rows' pictures, by place in the panel. A bundle has none.
-    pictures: Mapping[int, Picture]
-    flagged: Sequence[int]
-
-
-@dataclass(frozen=True)
-class Contents:
-    title: str
-    analyses: Sequence[Analysis]
-    summary: pd.DataFrame
-    settings: Mapping[str, str]
-    left_out: Sequence[str]
-    doubts: Sequence[str]
-    alpha: float
-    adjusted: bool
-    weighted: bool
-
-
-def render(contents: Contents) -> str:
+def render(contents: Contents, drawn: Callable[[], None]) -> str:
+    """The page. ``drawn`` is called after each item's picture."""
     environment = jinja2.Environment(
         autoescape=True,
         undefined=jinja2.StrictUndefined,
@@ -69,26 +30,47 @@ def render(contents: Contents) -> str:
         lstrip_blocks=True,
         finalize=_printable,
     )
-    environment.filters["count"] = "{:,.0f}".format
+    environment.filters |= {"count": sentences.count, "fixed": wording.number}
+    environment.filters |= {"percent": sentences.percent}
     files = resources.files(__package__)
-    template, css = (
-        files.joinpath(name).read_text("utf-8") for name in ("page.html", "page.css")
+    environment.loader = jinja2.FunctionLoader(
+        lambda name: files.joinpath(name).read_text("utf-8")
     )
-    with _for_browser():
-        sections = [_section(a, contents.alpha) for a in contents.analyses]
-    flagged = {row["label"] for section in sections for row in section["flagged"]}
-    items = {row["label"] for section in sections for row in section["rows"]}
-    return environment.from_string(template).render(
+    analyses = [one for section in contents.sections for one in section.analyses]
+    panels = [one.panel for one in analyses]
+    # Two reports in one notebook must not share their links' targets.
+    numbers = b"".join(panel["p_value"].tobytes() for panel in panels)
+    prefix = f"dif-{zlib.crc32(numbers + ascii(contents.title).encode()):x}"
+    with images.for_browser():
+        views = [
+            _section(section, contents, f"{prefix}-{number}", drawn)
+            for number, section in enumerate(contents.sections)
+        ]
+        first = [panel for panel in panels if panel.method == panels[0].method]
+        overview = images.overview(first) if len(first) >= _MANY else ""
+    items = list(dict.fromkeys(x for panel in panels for x in panel.frame["item"]))
+    flagged = {card["label"] for view in views for card in view["cards"]}
+    ids = {view["sides"]: view["id"] for view in views}
+    return environment.get_template("page.html").render(
         vars(contents),
-        css=css,
-        sections=sections,
-        counts=contents.summary.to_dict("records"),
+        css=files.joinpath("page.css").read_text("utf-8"),
+        views=views,
+        overview=overview,
+        counts=[
+            {"panel": panel, "id": ids[panel.sides], **row}
+            for panel, row in zip(panels, _records(contents.summary), strict=True)
+        ],
+        areas=_areas(contents, views),
         classes=CATEGORIES,
-        several_methods=len({section["method"] for section in sections}) > 1,
+        favors=panels[0].sides.favors,
         coverage=sentences.coverage(contents.alpha),
+        terms=terms(contents),
         n_flagged=len(flagged),
         n_items=len(items),
-        n_untested=sum(section["untested"] for section in sections),
+        n_untested=sum(
+            int((np.isnan(p["p_value"]) & p.frame["category"].isna()).sum())
+            for p in panels
+        ),
     )
 
 
@@ -96,101 +78,134 @@ def _printable(value: Any) -> Any:
     return wording.name(value) if type(value) is str else value
 
 
-@contextmanager
-def _for_browser() -> Iterator[None]:
-    """Draw in matplotlib's default style, leaving text for the browser to set."""
-    token = FOR_BROWSER.set(True)
-    try:
-        with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
-            warnings.filterwarnings(
-                "ignore", "Glyph .* missing from|Matplotlib currently does not support"
-            )
-            yield
-    finally:
-        FOR_BROWSER.reset(token)
+def _records(frame: Any) -> list[dict[Any, Any]]:
+    return list(frame.to_dict("records"))
 
 
-def _image(
-    size: tuple[float, float], count: int, draw: Callable[[list[Axes]], Any]
-) -> str:
-    """An SVG picture as a data address. pyplot never hears of its figure."""
-    figure = Figure(figsize=size, layout="constrained")
-    draw(list(figure.subplots(1, count, squeeze=False)[0]))
-    buffer = io.BytesIO()
-    figure.savefig(
-        buffer,
-        format="svg",
-        metadata=dict.fromkeys(("Date", "Creator", "Type", "Format")),
-    )
-    return "data:image/svg+xml;base64," + base64.b64encode(buffer.getvalue()).decode()
-
-
-def _section(analysis: Analysis, alpha: float) -> dict[str, Any]:
-    panel = analysis.panel
-    records = panel.frame.to_dict("records")
-    table = [_row(record) for record in records]
-    for place in analysis.flagged:
-        picture = analysis.pictures.get(place)
-        scores = np.empty(0) if picture is None else picture.scores
-        table[place] |= {
-            "flagged": True,
-            "sentence": sentences.finding(records[place], panel.sides, scores, alpha),
-            "figures": sentences.figures(records[place], alpha),
-            "image": picture and _item_image(picture),
-        }
-    flagged = [table[place] for place in analysis.flagged]
-    answered = panel["n_reference"] + panel["n_focal"]
-    gaps, unmatched = sum(analysis.people) - answered, answered - panel["n_matched"]
+def _section(
+    section: Section, contents: Contents, name: str, drawn: Callable[[], None]
+) -> dict[str, Any]:
+    analyses = section.analyses
+    results = [{row["item"]: row for row in _records(a.panel.frame)} for a in analyses]
+    cards: dict[Any, dict[str, Any]] = {}
+    for analysis, rows in zip(analyses, results, strict=True):
+        for label in analysis.panel.frame["item"].iloc[list(analysis.flagged)]:
+            if label not in cards:
+                found = [other[label] for other in results if label in other]
+                cards[label] = _card(section, analysis, rows[label], found, contents)
+                cards[label]["id"] = f"{name}-{len(cards)}"
+                drawn()
+    places = range(len(analyses))
+    apart = sum(map(len, results)) == len({x for rows in results for x in rows})
+    tables = [
+        _table([analyses[p] for p in some], [results[p] for p in some], cards, contents)
+        for some in ([[place] for place in places] if apart else [list(places)])
+    ]
     return {
-        "title": panel.sides.title,
-        "method": panel.method,
-        "measure": wording.MEASURES.get(panel.measure),
-        "people": analysis.people,
-        "gaps": _spread(gaps) if analysis.people else "unknown",
-        "unmatched": _spread(unmatched),
-        "untested": int(
-            (np.isnan(panel["p_value"]) & panel.frame["category"].isna()).sum()
-        ),
-        "forest": _forest_image(analysis),
-        "flagged": flagged,
-        "rows": flagged + [row for row in table if not row["flagged"]],
+        **vars(section),
+        "id": name,
+        "cards": list(cards.values()),
+        "tables": tables,
+        "remarks": sentences.remarks(analyses),
+        "key": sentences.picture_key(analyses, contents),
+        "effect": sentences.effect(section.effect, section.sides, contents.alpha),
     }
 
 
-def _spread(counts: Any) -> str:
-    return " to ".join(dict.fromkeys(f"{x:,.0f}" for x in (counts.min(), counts.max())))
+def _about(label: Any, contents: Contents) -> dict[str, Any]:
+    known = contents.bank.get(label, {})
+    about = {column: known.get(column, "") for column in ("text", "content", "key")}
+    return {"label": label, "item": wording.name(label), **about}
 
 
-def _row(record: Mapping[Any, Any]) -> dict[str, Any]:
-    category = record["category"]
+def _card(
+    section: Section,
+    analysis: Analysis,
+    row: Mapping[Any, Any],
+    results: Sequence[Mapping[Any, Any]],
+    contents: Contents,
+) -> dict[str, Any]:
+    label, facts = row["item"], section.facts
+    picture, scores = analysis.pictures.get(label), facts.scores.get(label, ())
     return {
-        "label": record["item"],
-        "item": wording.name(record["item"]),
-        "category": "" if wording.is_missing(category) else category,
-        "estimate": wording.number(record["estimate"], record["measure"]),
-        "interval": sentences.interval(record) or "–",
-        "p": wording.p_value(record["p_adjusted"]),
-        "people": [record[n] for n in ("n_reference", "n_focal", "n_matched")],
-        "anchor": record.get("in_anchor"),
-        "note": record["note"],
-        "flagged": False,
+        **_about(label, contents),
+        "category": _cell(row)["category"],
+        "sentence": sentences.finding(row, analysis, scores, contents.alpha),
+        "means": sentences.means(facts.means.get(label), scores, section.sides),
+        "figures": [
+            sentences.figures(one, contents.alpha, named=len(results) > 1)
+            for one in results
+        ],
+        "notes": list(dict.fromkeys(one["note"] for one in results if one["note"])),
+        "image": picture and images.curves(picture),
     }
 
 
-def _forest_image(analysis: Analysis) -> str:
-    panels = [analysis.panel]
-    layout = rows.arrange(panels, forest.size, None, most=40)
-    return _image(
-        (_WIDTH, layout.inches[1] - 0.3),
-        1,
-        lambda axes: forest.forest(panels, axes, analysis.bands, layout)[0].set_title(
-            ""
-        ),
-    )
+def _table(
+    analyses: Sequence[Analysis],
+    results: Sequence[Mapping[Any, Mapping[Any, Any]]],
+    cards: Mapping[Any, Mapping[str, Any]],
+    contents: Contents,
+) -> dict[str, Any]:
+    """Some methods' results side by side, the flagged items first."""
+    labels = dict.fromkeys(label for rows in results for label in rows)
+    notes: dict[str, int] = {}
+    lines = []
+    for label in dict.fromkeys([*(x for x in cards if x in labels), *labels]):
+        found = [rows[label] for rows in results if label in rows]
+        said = dict.fromkeys(row["note"] for row in found if row["note"])
+        lines.append(
+            {
+                **_about(label, contents),
+                "link": cards[label]["id"] if label in cards else "",
+                "cells": [label in rows and _cell(rows[label]) for rows in results],
+                "people": [
+                    found[0][f"n_{x}"] for x in ("reference", "focal", "matched")
+                ],
+                "notes": [notes.setdefault(note, len(notes) + 1) for note in said],
+            }
+        )
+    panels = [analysis.panel for analysis in analyses]
+    return {
+        "methods": [panel.method for panel in panels],
+        "measures": [wording.MEASURES.get(panel.measure) for panel in panels],
+        "forest": images.forests(panels),
+        "rows": lines,
+        "notes": list(notes),
+        "bank": [c for c in ("content", "key", "text") if any(x[c] for x in lines)],
+    }
 
 
-def _item_image(picture: Picture) -> str:
-    kinds = ["curves", "difference"]
-    return _image(
-        (_WIDTH, 3.1), 2, lambda axes: item.draw(picture, kinds, axes, titled=False)
-    )
+def _cell(row: Mapping[Any, Any]) -> dict[str, str]:
+    return {
+        "category": "" if wording.is_missing(row["category"]) else row["category"],
+        "estimate": wording.number(row["estimate"], row["measure"]),
+        "interval": sentences.interval(row) or "–",
+        "p": wording.p_value(row["p_adjusted"]),
+    }
+
+
+def _areas(contents: Contents, views: Sequence[Mapping[str, Any]]) -> list[Any]:
+    """For each comparison and content area, its items and its flags on each side."""
+    if not any(known.get("content") for known in contents.bank.values()):
+        return []
+    found = []
+    for view in views:
+        rows = [row for table in view["tables"] for row in table["rows"]]
+        flags = Counter((c["content"], c["category"][-1:]) for c in view["cards"])
+        flagged = Counter(card["content"] for card in view["cards"])
+        areas = Counter(row["content"] for row in rows)
+        found += [
+            {
+                "title": view["sides"].title,
+                "content": area or "(not given)",
+                "counts": [
+                    areas[area],
+                    flagged[area],
+                    flags[area, "-"],
+                    flags[area, "+"],
+                ],
+            }
+            for area in sorted(areas, key=lambda area: (not area, area))
+        ]
+    return found

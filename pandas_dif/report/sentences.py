@@ -3,86 +3,102 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
-from pandas_dif._arrays import Floats
+from pandas_dif.report.contents import Analysis, Contents
+from pandas_dif.results import wording
 from pandas_dif.results.wording import MEASURES, Sides, is_missing, number, p_value
 
 _SIZES = {"A": "negligible", "B": "moderate", "C": "large"}
 
 
-def finding(row: Mapping[Any, Any], sides: Sides, scores: Floats, alpha: float) -> str:
+def count(value: float) -> str:
+    return "–" if math.isnan(value) else f"{value:,.0f}"
+
+
+def percent(share: float, places: int = 1) -> str:
+    return "–" if math.isnan(share) else f"{share:.{places}%}"
+
+
+def coverage(alpha: float) -> str:
+    return f"{100 * (1 - alpha):.6g}%"
+
+
+def named(labels: Sequence[Any], most: int = 40) -> str:
+    text = ", ".join(map(wording.name, labels[:most]))
+    return text + f" and {len(labels) - most:,} more" * (len(labels) > most)
+
+
+def _is_exam_item(scores: Sequence[float], sides: Sides) -> bool:
+    return list(scores) == [0, 1] and sides.favors == wording.FAVORS
+
+
+def finding(
+    row: Mapping[Any, Any], analysis: Analysis, scores: Sequence[float], alpha: float
+) -> str:
     """What a flagged item's numbers say. ``scores`` are those that it can have."""
-    binary = scores.tolist() == [0, 1]
-    estimate, category = row["estimate"], row["category"]
-    matched = "Among people matched on the score,"
-    if row["method"] == "irt_likelihood_ratio":
-        matched = "Among people of the same ability,"
+    sides, estimate, category = analysis.panel.sides, row["estimate"], row["category"]
+    matched = f"At the same {'ability' if analysis.latent else 'score'},"
     if is_missing(row["favors"]):
-        sentences = [f"{matched} the groups answered this item differently."]
+        sentences = [f"{matched} the groups answered this item differently"]
     else:
-        did = (
-            "were {} likely to score 1 on this item"
-            if binary
-            else "scored {} on this item"
-        )
-        words = ("less", "more") if binary else ("lower", "higher")
-        sentences = [
-            f"{matched} those in {_group(sides, 'focal')} "
-            f"{did.format(words[estimate > 0])} than those in "
-            f"{_group(sides, 'reference')}.",
-            _size(row, binary),
-        ]
+        did = f"scored {'higher' if estimate > 0 else 'lower'}"
+        if _is_exam_item(scores, sides):
+            did = f"got it right {'more' if estimate > 0 else 'less'} often"
+        size = _size(row, analysis, list(scores) == [0, 1])
+        who, others = sides.who("focal"), sides.who("reference")
+        sentences = [f"{matched} {who} {did} than {others}{size}"]
     if row.get("nonuniform_p", 1) < alpha:
-        sentences.append(
-            "That is an average: it changes with the score, and may reverse."
-        )
+        sentences.append("The gap changes with the score, and may reverse")
     if is_missing(category):
-        sentences.append("The test is significant, but the item has no class.")
+        sentences.append("The test is significant, but the item has no class")
     else:
-        sentences.append(f"This is {_SIZES[category[0]]} DIF (class {category}).")
-    return " ".join(filter(None, sentences))
+        sentences.append(f"This is {_SIZES[category[0]]} DIF")
+    return ". ".join(sentences) + "."
 
 
-def _group(sides: Sides, role: str) -> str:
-    who = sides.who(role)
-    return f"the {role} group" + f" ({who})" * (who != role)
-
-
-def _size(row: Mapping[Any, Any], binary: bool) -> str:
-    estimate = row["estimate"]
-    if not math.isfinite(estimate):
-        return "These data give the difference no finite size."
-    if row["measure"] in ("mh_d_dif", "log_odds_ratio"):
-        odds = (
-            1 / row["odds_ratio"]
-            if row["measure"] == "mh_d_dif"
-            else math.exp(min(estimate, 700))
-        )
-        what = "odds" if binary else "odds of a higher score"
-        return (
-            f"Their {what} were {float(f'{odds:.2g}'):,g} times the reference group's."
-        )
+def _size(row: Mapping[Any, Any], analysis: Analysis, binary: bool) -> str:
+    """The gap in points: the estimate, or else the mean gap in the item's plot."""
+    gap, picture = row["estimate"], analysis.pictures.get(row["item"])
+    if row["measure"] not in wording.IN_POINTS:
+        drawn = picture and picture.observed["impact_share"].sum()
+        # A shrunken estimate is not the size that was seen.
+        if not drawn or not drawn * gap < 0 or row["measure"] == "eb_d_dif":
+            return ""
+        gap = drawn
     if binary:
-        return f"The gap averages {100 * abs(estimate):.1f} percentage points."
-    return f"The gap averages {abs(estimate):.2f} score points."
+        return f", by {100 * abs(gap):.0f} percentage points on average"
+    return f", by {abs(gap):.2f} points on average"
 
 
-def figures(row: Mapping[Any, Any], alpha: float) -> str:
+def means(
+    values: Sequence[float] | None, scores: Sequence[float], sides: Sides
+) -> list[str]:
+    """What is averaged, then each group's figure."""
+    if values is None:
+        return []
+    if list(scores) != [0, 1]:
+        return [f"Mean score ({scores[0]:g} to {scores[-1]:g})", *map(number, values)]
+    what = "Correct" if _is_exam_item(scores, sides) else "Scoring 1"
+    return [what, *(percent(value, 0) for value in values)]
+
+
+def figures(row: Mapping[Any, Any], alpha: float, *, named: bool) -> str:
     """The numbers behind a finding, on one line."""
     parts, measure = [], row["measure"]
     if not is_missing(measure):
-        parts.append(f"{MEASURES[measure]}: {number(row['estimate'], measure)}")
-    if ends := interval(row):
-        parts.append(f"{coverage(alpha)} interval {ends}")
-    if not math.isnan(row["p_adjusted"]):
+        ends = f" ({coverage(alpha)} interval {interval(row)})" * bool(interval(row))
+        parts.append(f"{MEASURES[measure]} {number(row['estimate'], measure)}{ends}")
+    if "prob_a" in row:
+        parts.append(f"chance of B or C {percent(1 - row['prob_a'], 0)}")
+    elif not math.isnan(row["p_adjusted"]):
         p = p_value(row["p_adjusted"])
         parts.append(f"p {p}" if "<" in p else f"p = {p}")
-    parts.append(
-        f"{row['n_reference']:,} reference and {row['n_focal']:,} focal people"
-    )
-    return " · ".join(parts)
+    if named and not is_missing(row["category"]):
+        parts.insert(0, f"class {row['category']}")
+    name = f"{wording.method_name(row['method'])}: " * named
+    return name + (", ".join(parts) or "no result")
 
 
 def interval(row: Mapping[Any, Any]) -> str:
@@ -92,27 +108,53 @@ def interval(row: Mapping[Any, Any]) -> str:
     return " to ".join(number(end, row["measure"]) for end in ends)
 
 
-def coverage(alpha: float) -> str:
-    return f"{100 * (1 - alpha):.6g}%"
+def remarks(analyses: Sequence[Analysis]) -> list[str]:
+    """What happened to one comparison's anchor."""
+    said: dict[str, list[str]] = {}
+    for one in analyses:
+        if one.taken_out is not None:
+            text = f"Taken out of the anchor: {named(one.taken_out) or 'no item'}."
+            said.setdefault(text, []).append(one.panel.method)
+        if one.untested:
+            text = f"Assumed fair as the anchor, and not tested: {named(one.untested)}."
+            said.setdefault(text, []).append(one.panel.method)
+    return [
+        text + f" ({', '.join(methods)})" * (len(methods) < len(analyses))
+        for text, methods in said.items()
+    ]
 
 
-def class_rule(method: str, cuts: tuple[float, float] | None) -> str:
-    """How a method classes items."""
-    if method == "mantel_haenszel":
-        return (
-            "The ETS rule. A: not significant, or D-DIF is under 1 in size. C: "
-            "significant, at least 1.5 in size, and significantly above 1. B: the rest."
-        )
-    if cuts is None:
-        return "It gives no classes: significant items are flagged."
-    size = {
-        "mantel": "the SMD over the item's standard deviation",
-        "logistic": "the gain in Nagelkerke's R²",
-    }.get(method, "the estimate over the item's score range")
-    edge = "above" if method == "mantel" else "from"
-    test = (
-        "Significance has no part in the class."
-        if method == "standardization"
-        else "An item that is not significant is A."
+def picture_key(analyses: Sequence[Analysis], contents: Contents) -> str:
+    """How to read the plots that one comparison's flagged items have."""
+    pictures = [picture for one in analyses for picture in one.pictures.values()]
+    if not pictures:
+        return ""
+    text = "Each plot shows how the groups did on the item, from low scorers to high. "
+    text += "With no DIF the lines would lie together."
+    if any(picture.people["people"].notna().any() for picture in pictures):
+        text += " The strip underneath shows where the people are."
+    if any(len(picture.observed) for picture in pictures):
+        text += " Scores with few people share a point."
+    if fits := dict.fromkeys(picture.fit for picture in pictures if picture.fit):
+        text += f" Smooth lines are the {' or '.join(fits)}."
+    if not contents.weighted:
+        text += f" Bars and bands are {coverage(contents.alpha)} intervals."
+    return text
+
+
+def effect(row: Mapping[str, Any] | str, sides: Sides, alpha: float) -> str:
+    """What all DIF together does to the total, from a row of ``dtf``."""
+    if isinstance(row, str):
+        return row
+    estimate, ends = row["estimate"], interval({**row, "measure": None})
+    text = (
+        f"At the same ability, {sides.who('focal')} scored {abs(estimate):.2f} points "
     )
-    return f"By the size of {size}: B {edge} {cuts[0]:g}, C {edge} {cuts[1]:g}. {test}"
+    text += f"{'higher' if estimate > 0 else 'lower'} in total than "
+    text += (
+        f"{sides.who('reference')}"
+        + f" ({coverage(alpha)} interval {ends})" * bool(ends)
+    )
+    if row["conf_low"] <= 0 <= row["conf_high"]:
+        text += ", which may be chance"
+    return f"{text}. {row['note']}".strip()

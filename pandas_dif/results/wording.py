@@ -20,6 +20,9 @@ METHODS = {
     "catsib": "CATSIB",
     "kernel_catsib": "Kernel CATSIB",
     "irt_likelihood_ratio": "IRT likelihood ratio",
+    "irt_wald": "IRT Wald test",
+    "irt_score_test": "IRT score test",
+    "distractors": "Distractors",
     "empirical_bayes": "Empirical Bayes",
 }
 MEASURES = {
@@ -30,6 +33,12 @@ MEASURES = {
     "minus_beta": "−β (score points)",
     "minus_impact": "−Impact (score points)",
 }
+#: The measures on the ETS delta scale, and those in points of the item's score.
+D_DIF = ("mh_d_dif", "eb_d_dif")
+IN_POINTS = ("smd", "minus_beta", "minus_impact")
+FAVORS = "favors"
+#: The roles of the values at which a continuous group's curves are drawn.
+THIRDS = ("low", "middle", "high")
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -53,6 +62,16 @@ def method_name(method: Any) -> str:
     return "" if is_missing(method) else METHODS.get(method, name(method))
 
 
+def fit_name(method: str) -> str:
+    """What a legend calls a method's curves."""
+    family = method.partition("_")[0]
+    return f"{'IRT' if family == 'irt' else family} fit"
+
+
+def measure_name(measure: Any) -> str:
+    return MEASURES.get(measure, name(measure))
+
+
 def counted(count: float, noun: str) -> str:
     return f"{count:,.0f} {noun}{'' if count == 1 else 's'}"
 
@@ -61,7 +80,7 @@ def number(value: float, measure: Any = None) -> str:
     """An estimate, to as many places as its measure deserves."""
     if not math.isfinite(value):
         return "–" if math.isnan(value) else "−∞" if value < 0 else "+∞"
-    places = 3 if "score points" in MEASURES.get(measure, "") else 2
+    places = 3 if measure in IN_POINTS else 2
     return f"{round(value, places) + 0.0:.{places}f}".replace("-", "−")
 
 
@@ -77,24 +96,46 @@ class Sides:
     reference: str = ""
     focal: str = ""
     cell: str = ""
+    #: What a higher item score does for a group.
+    favors: str = FAVORS
+    #: Whether the rows are wrong options, which work against the group they draw.
+    options: bool = False
 
     @classmethod
-    def of(cls, row: Mapping[Hashable, Any], by: list[Hashable]) -> Sides:
+    def of(
+        cls, row: Mapping[Hashable, Any], by: list[Hashable], favors: str = FAVORS
+    ) -> Sides:
         labels = (row.get(key) for key in ("group", "reference", "focal"))
         group, reference, focal = ("" if is_missing(x) else name(x) for x in labels)
         cell = ", ".join(f"{name(key)} = {name(row[key])}" for key in by)
-        return cls(group, reference, focal, cell)
+        reference = "the rest" if reference == "rest" else reference
+        options = row.get("method") == "distractors"
+        return cls(group, reference, focal, cell, name(favors), options)
+
+    @property
+    def continuous(self) -> bool:
+        """Whether the group is a number, such as age, and so has no levels."""
+        return bool(self.group) and not (self.reference or self.focal)
 
     def who(self, role: str) -> str:
         """A group. A code, such as F or 1, comes with its column's name."""
         level: str = getattr(self, role)
+        if self.continuous:
+            return f"{'higher' if role == 'focal' else 'lower'} {self.group}"
         if not level:
             return f"the {role} group"
         is_code = len(level) < 2 or not any(map(str.isalpha, level))
         is_code |= level.lower() in ("true", "false", "yes", "no")
         return f"{self.group}={level}" if is_code and self.group else level
 
+    def favoring(self, role: str) -> str:
+        """What an estimate on one group's side means, as in "favors women"."""
+        if self.options:
+            return f"draws {self.who('reference' if role == 'focal' else 'focal')}"
+        return f"{self.favors} {self.who(role)}"
+
     @property
     def title(self) -> str:
         pair = f"{self.group}: {self.focal} vs {self.reference}" * bool(self.group)
+        pair = self.group if self.continuous else pair
         return "; ".join(filter(None, [self.cell, pair]))

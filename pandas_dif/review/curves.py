@@ -4,14 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any, Literal, get_args
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
+from pandas_dif._arrays import ratio
 from pandas_dif._errors import DIFError, check_choice, shown
 from pandas_dif.driver.docstrings import documented
-from pandas_dif.driver.method import Method
+from pandas_dif.driver.method import METHODS, Method
 from pandas_dif.driver.result_rows import COMPARISON, cell_values, sample_block
 from pandas_dif.driver.run import prepare
 from pandas_dif.inputs.call.options import (
@@ -20,24 +21,33 @@ from pandas_dif.inputs.call.options import (
     Labels,
     LevelsByColumn,
     Missing,
-    Needs,
     Options,
     Selector,
     Values,
+    Versus,
 )
+from pandas_dif.inputs.call.survey import Survey
 from pandas_dif.inputs.reading.data import Data
-from pandas_dif.inputs.reading.frame import read
 from pandas_dif.inputs.samples.sample import Sample
-from pandas_dif.results.frame import Block, tidy
+from pandas_dif.inputs.samples.survey_weights import design_weights
+from pandas_dif.results.frame import Block, Pick, tidy
+from pandas_dif.results.wording import THIRDS
 from pandas_dif.review.registry import build
 from pandas_dif.stats.curves import Curves, observed_curves
 
-Fit = Literal["observed", "logistic", "kernel_catsib", "irt_likelihood_ratio"]
+Fit = Literal[
+    "observed",
+    "logistic",
+    "kernel_catsib",
+    "irt_likelihood_ratio",
+    "irt_wald",
+    "irt_score_test",
+]
 
 _WHERE = ("method", "level", "role", "score", "score_low", "score_high", "people")
 _MEANS = ("mean", "mean_low", "mean_high")
 _DIFFERENCES = ("difference", "difference_low", "difference_high", "impact_share")
-_CATEGORIES = ("response", "share", "share_at_least")
+_CATEGORIES = ("response", "share", "share_at_least", "response_high")
 
 
 @documented
@@ -52,6 +62,7 @@ def curves(
     group: Labels = None,
     reference: LevelsByColumn = None,
     focal: LevelsByColumn = None,
+    versus: Versus = "reference",
     match: Values = None,
     anchor: Selector = None,
     within: Labels = None,
@@ -63,6 +74,9 @@ def curves(
     alpha: float = 0.05,
     method: Fit = "observed",
     categories: bool = False,
+    model: str | Mapping[Any, str] | None = None,
+    continuous: bool = False,
+    survey: Survey | None = None,
     se: Values = None,
     information: Values = None,
     options: Mapping[str, Any] | None = None,
@@ -74,17 +88,28 @@ def curves(
     %(shared)s
     alpha : float, default 0.05
         Intervals cover 1 - `alpha`, point by point.
-    method : {"observed", "logistic", "kernel_catsib", "irt_likelihood_ratio"}
-        The strata's own means (the default), or the curves that a method fits.
+    method : str, default "observed"
+        The strata's own means, or the curves that a method fits: ``"logistic"``,
+        ``"kernel_catsib"``, ``"irt_likelihood_ratio"``, ``"irt_wald"`` or
+        ``"irt_score_test"``.
     categories : bool, default False
         Give a row for each response category, with its ``share`` of the people and
-        ``share_at_least`` (the boundary curve), in place of the means.
+        ``share_at_least`` (the boundary curve), in place of the means. Categories that
+        a model merged have one row, from ``response`` to ``response_high``.
+    model : str or dict, optional
+        An IRT model, as in :func:`irt_likelihood_ratio`, which is then the default.
+    continuous : bool, default False
+        Take `group` as a number, and give :func:`logistic`'s curves at a low, a middle
+        and a high value of it.
+    survey : Survey, optional
+        Weight the curves. They then have no intervals, and ``people`` spreads each
+        group's number over the scores by weight.
     se : label or Series, optional
         For ``"kernel_catsib"``: the standard errors of `match`.
     information : label or Series, optional
         For ``"kernel_catsib"``: the test information, in place of `se`.
     options : dict, optional
-        The fitting method's own arguments, such as ``{"model": "rasch"}``.
+        The fitting method's own arguments, such as ``{"covariates": "age"}``.
 
     Returns
     -------
@@ -109,46 +134,79 @@ def curves(
     """
     shared = Options.of(locals())
     check_choice("categories", categories, (True, False))
-    checked, fitter = read_for_fit(data, shared, method, se, information, options)
-    fit = fitter.curves if fitter else observed
+    checked, fitter = read_for_fit(data, shared, locals())
+    fit = fitted if fits_curves(type(fitter)) else _observed
+    name = fitter.name if fit is fitted else "observed"
     blocks = [
-        curve_block(sample, fit(sample), method, categories)
-        for sample in checked.samples()
+        curve_block(sample, fit(sample, fitter), name, categories)
+        for sample in checked.samples(pooled=fitter.pooled)
     ]
     return curve_frame(blocks, categories)
 
 
+def fits_curves(kind: type[Method]) -> bool:
+    return kind.curves is not Method.curves
+
+
 def read_for_fit(
-    frame: pd.DataFrame,
-    shared: Options,
-    method: Fit,
-    se: Values,
-    information: Values,
-    options: Mapping[str, Any] | None,
-) -> tuple[Data, Method | None]:
-    """Read a frame for some curves. Observed ones need no method."""
-    check_choice("method", method, get_args(Fit))
+    frame: pd.DataFrame, shared: Options, arguments: Mapping[str, Any]
+) -> tuple[Data, Method]:
+    """Read a frame for the curves that a call's ``locals()`` ask for."""
+    method, options = arguments["method"], arguments["options"]
+    fitters = [name for name, kind in METHODS.items() if fits_curves(kind)]
+    check_choice("method", method, ["observed", *sorted(fitters)])
+    check_choice("continuous", arguments["continuous"], (True, False))
     if not isinstance(options, Mapping | None):
         raise DIFError(f"options must be a dict, not {shown(options)}.")
-    given = {"se": se, "information": information}
+    given = {name: arguments[name] for name in ("se", "information", "model", "survey")}
+    given["continuous"] = arguments["continuous"] or None
     own = {name: value for name, value in given.items() if value is not None}
     own.update(options or {})
-    if method != "observed":
-        fitter = build("method", method, own)
-        return prepare(frame, shared, fitter), fitter
-    if own:
+    if method == "observed":
+        # Standardization matches people as observed curves do, and takes a survey.
+        method = "logistic" if "continuous" in own else "standardization"
+        method = "irt_likelihood_ratio" if "model" in own else method
+    if method == "standardization" and (extra := [x for x in own if x != "survey"]):
         raise DIFError(
-            f"{', '.join(map(str, own))} is for a fitted curve: give method= too."
+            f"{', '.join(map(str, extra))} is for a fitted curve: give method= too."
         )
-    return read(frame, shared, Needs()), None
+    fitter = build("method", method, own)
+    check_pairs(fitter)
+    return prepare(frame, shared, fitter), fitter
 
 
-def observed(sample: Sample) -> Curves:
+def check_pairs(method: Method) -> None:
+    if getattr(method, "omnibus", False):
+        raise DIFError(
+            "This call sets groups against each other in pairs: drop omnibus."
+        )
+
+
+def weighted(sample: Sample, method: Method) -> Sample:
+    """The sample under a method's sampling weights, if it has any."""
+    if survey := getattr(method, "survey", None):
+        return replace(sample, weigh=design_weights(survey, sample.parts).full)
+    return sample
+
+
+def fitted(sample: Sample, method: Method) -> Curves:
+    sample = weighted(sample, method)
+    found = method.curves(sample)
+    return found.without_intervals() if sample.weigh else found
+
+
+def _observed(sample: Sample, method: Method) -> Curves:
     """The means in the strata of the count tables."""
-    tables = sample.tables()
+    weighed = weighted(sample, method)
+    tables = weighed.tables()
     found = observed_curves(
         tables.counts, tables.scores, tables.level, sample.options.alpha
     )
+    if weighed.weigh:
+        spread = tables.counts.sum(axis=3)
+        spread = ratio(spread, spread.sum(axis=1, keepdims=True), 0)
+        people = sample.tables().counts.sum(axis=(1, 3))[:, None]
+        found = replace(found.without_intervals(), people=spread * people)
     return replace(
         found, score_low=tables.lower, score_high=tables.upper, within=tables.within
     )
@@ -166,17 +224,24 @@ def curve_block(sample: Sample, found: Curves, method: str, categories: bool) ->
         if found.shares is None:
             raise DIFError(f"{method} fits no category curves: drop categories=True.")
         own = sample.own_categories[:, None, None, : found.shares.shape[3]]
-        cells = item, point, group, category = np.nonzero(drawn[..., None] & own)
+        merged = np.isnan(found.shares)
+        cells = np.nonzero(drawn[..., None] & own & ~merged)
+        item, point, group, category = cells
+        above = np.nancumsum(found.shares[..., ::-1], axis=3)[..., ::-1]
+        kept = np.cumsum(~merged | ~own, axis=3)[item, point, group]
+        last = (kept <= kept[np.arange(len(kept)), category, None]).sum(axis=1) - 1
         values["response"] = sample.scores[sample.studied[item], category]
-        values["share"] = found.shares[cells]
-        values["share_at_least"] = found.shares[..., ::-1].cumsum(axis=3)[..., ::-1][
-            cells
-        ]
+        values["response_high"] = sample.scores[sample.studied[item], last]
+        values |= {"share": found.shares[cells], "share_at_least": above[cells]}
     else:
         item, point, group = np.nonzero(drawn)
     values.update(cell_values(sample, item, group))
     known = {name: array for name, array in vars(found).items() if array is not None}
-    known["difference"] = found.mean[..., 1] - found.mean[..., 0]
+    if found.levels is None:
+        known["difference"] = found.mean[..., 1] - found.mean[..., 0]
+    else:
+        values["level"] = Pick(found.levels.tolist(), group)
+        values["role"] = np.array(THIRDS, object)[group]
     for name in known.keys() & {"people", *_MEANS}:
         values[name] = known[name][item, point, group]
     for name in known.keys() & {"score", "score_low", "score_high"}:

@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Literal, get_args
 
+import numpy as np
 import pandas as pd
 
-from pandas_dif._errors import DIFError, check_choice, listing
+from pandas_dif._errors import DIFError, check_choice, check_number, listing
 from pandas_dif.inputs.call.columns import column_names
 from pandas_dif.inputs.call.options import Labels
 from pandas_dif.inputs.stored.results import Saved, read_roots, read_saved
 from pandas_dif.plots import require
-from pandas_dif.results.classes import check_cuts
+from pandas_dif.results.classes import ETS_B, ETS_C, check_cuts
 from pandas_dif.results.glossary.bayes import BANDS
-from pandas_dif.results.wording import Sides
+from pandas_dif.results.wording import D_DIF, Sides, is_missing, name
+from pandas_dif.review.pictures.naming import check_favors
+from pandas_dif.review.pictures.scales import alpha_of, with_default_bands
 
 if TYPE_CHECKING:
     from collections.abc import Iterable
@@ -22,13 +26,16 @@ if TYPE_CHECKING:
 
     from pandas_dif.plots.rows import Panel
 
-Kind = Literal["forest", "shrinkage", "probabilities", "pie", "methods", "scree"]
+Kind = Literal[
+    "forest", "heatmap", "shrinkage", "probabilities", "pie", "methods", "scree"
+]
 
 _TESTED = ("estimate", "p_adjusted", "significant")
 _CHANCES = tuple(f"prob_{band}" for band in BANDS)
 #: The numbers that each kind draws.
 _NUMBERS = {
     "forest": (*_TESTED, "conf_low", "conf_high"),
+    "heatmap": _TESTED,
     "methods": _TESTED,
     "shrinkage": ("estimate", "mh_d_dif"),
     "probabilities": _CHANCES,
@@ -42,6 +49,8 @@ def plot(
     *,
     by: Labels = None,
     cuts: tuple[float, float] | None = None,
+    alpha: float | None = None,
+    favors: str = "favors",
     ax: Axes | Iterable[Axes] | None = None,
 ) -> Any:
     """Draw a result with matplotlib.
@@ -58,8 +67,10 @@ def plot(
         sorted, merged, stacked with others or read from a file.
     kind : str, optional
         ``"forest"`` (the default): estimates, intervals and classes; p-values for a
-        test with no estimate. ``"methods"``: a grid of the class that each method of
-        :func:`compare` gives each item. For :func:`empirical_bayes`, ``"shrinkage"``:
+        test with no estimate. ``"heatmap"`` (the default for over 24 panels): items by
+        comparisons, colored by the estimate. ``"methods"``: a grid of the class that
+        each method of :func:`compare` gives each item.
+        For :func:`empirical_bayes`, ``"shrinkage"``:
         each D-DIF before and after; ``"probabilities"``: the chance of each class, as
         stacked bars, or for one item as a ``"pie"``. ``"scree"`` is the default for
         :func:`latent_roots`.
@@ -68,8 +79,14 @@ def plot(
         the result's own ``by`` columns are recognised.
     cuts : pair of float, optional
         In a forest plot, shade the bands that begin at these absolute estimates. D-DIF
-        always has the ETS bands, at 1 and 1.5. Other measures have none by default,
-        since their classes rest on more than a result records.
+        always has the ETS bands, at 1 and 1.5. Other measures have those of their
+        method's default cuts, if the result's classes bear them out.
+    alpha : float, optional
+        The level at which the result was tested, for the line among p-values and the
+        marks of nonuniform DIF. By default it is read from the intervals, or is the
+        most usual level that agrees with ``significant``.
+    favors : str, default "favors"
+        The words before the group that scores higher: ``"higher in"`` suits symptoms.
     ax : Axes or sequence of Axes, optional
         Where to draw: one for each panel. One Axes also takes several comparisons of
         one method, as further rows. Default: a new figure of a size to fit.
@@ -91,9 +108,13 @@ def plot(
     """
     require("plot", "matplotlib")
     from pandas_dif.plots.scree import scree
-    from pandas_dif.plots.style import finish
+    from pandas_dif.plots.style import MOST_PANELS, finish
 
     column_names(result)
+    check_favors(favors)
+    if alpha is not None:
+        check_number("alpha", alpha, above=0, below=1)
+    free = kind is None and cuts is None and ax is None
     kind = kind or ("scree" if "eigenvalue" in result else "forest")
     check_choice("kind", kind, get_args(Kind))
     if cuts is not None and kind != "forest":
@@ -101,19 +122,56 @@ def plot(
     cuts = None if cuts is None else check_cuts(cuts)
     if kind == "scree":
         return finish(scree(read_roots(result, by), ax))
-    if kind not in ("forest", "methods"):
+    if kind not in ("forest", "heatmap", "methods"):
         _check_bayes(result, kind)
-    saved = read_saved(result, by, "plot", _NUMBERS[kind], labels=["measure"])
-    return finish(_draw(_panels(saved), kind, cuts, ax))
+    numbers = [*_NUMBERS[kind], *(["nonuniform_p"] * ("nonuniform_p" in result))]
+    saved = read_saved(_by_option(result), by, "plot", numbers, labels=["measure"])
+    panels = _panels(saved, cuts, alpha, favors)
+    kind = "heatmap" if free and len(panels) > MOST_PANELS else kind
+    return finish(_draw(panels, kind, ax))
 
 
-def _panels(saved: Saved) -> list[Panel]:
+def _by_option(result: pd.DataFrame) -> pd.DataFrame:
+    """Make each wrong option of ``distractors`` an item of its own."""
+    if not {"item", "option", "method"} <= set(result.columns):
+        return result
+    rows = zip(result["item"], result["option"], result["method"], strict=True)
+    items = [
+        f"{name(item)}: {name(option)}"
+        if str(method) == "distractors" and not is_missing(option)
+        else item
+        for item, option, method in rows
+    ]
+    return result.assign(item=items) if items != list(result["item"]) else result
+
+
+def _panels(
+    saved: Saved,
+    cuts: tuple[float, float] | None,
+    alpha: float | None,
+    favors: str,
+) -> list[Panel]:
     """Each analysis, with the methods of one comparison next to each other."""
     from pandas_dif.plots.rows import Panel
 
+    frame = saved.frame.drop(columns=["cut_b", "cut_c"], errors="ignore")
+    scaled = ~frame["measure"].astype(object).fillna("").isin(["", *D_DIF])
+    if cuts is None:
+        frame = pd.concat(
+            with_default_bands(rows)
+            for _, rows in frame.groupby("method", observed=True)
+        ).sort_index()
+    else:
+        _check_one_scale(frame["method"][scaled].unique())
+        frame["cut_b"] = np.where(scaled, cuts[0], ETS_B)
+        frame["cut_c"] = np.where(scaled, cuts[1], ETS_C)
     panels = [
-        Panel(rows, Sides.of(rows.iloc[0].to_dict(), saved.by))
-        for rows in saved.analyses()
+        Panel(
+            rows,
+            Sides.of(rows.iloc[0].to_dict(), saved.by, favors),
+            alpha or alpha_of(rows),
+        )
+        for rows in replace(saved, frame=frame).analyses()
     ]
     order = list(dict.fromkeys(panel.sides for panel in panels))
     return sorted(panels, key=lambda panel: order.index(panel.sides))
@@ -129,21 +187,20 @@ def _check_bayes(result: pd.DataFrame, kind: str) -> None:
         )
 
 
-def _draw(
-    panels: list[Panel], kind: str, cuts: tuple[float, float] | None, ax: Any
-) -> list[Axes]:
+def _draw(panels: list[Panel], kind: str, ax: Any) -> list[Axes]:
     from matplotlib.axes import Axes
 
-    from pandas_dif.plots import agreement, forest, probabilities, rows
+    from pandas_dif.plots import agreement, forest, heatmap, probabilities, rows
 
+    if kind == "heatmap":
+        return heatmap.heatmap(panels, ax)
     if kind == "methods":
         return agreement.agreement(panels, ax)
     one_method = len({panel.method for panel in panels}) == 1
     if isinstance(ax, Axes) and len(panels) > 1 and one_method and kind != "pie":
         panels = [rows.stacked(panels)]
     if kind == "forest":
-        _check_one_scale(panels, cuts)
-        return forest.forest(panels, ax, cuts)
+        return forest.forest(panels, ax)
     if kind == "shrinkage":
         return forest.shrinkage(panels, ax)
     if all(len(panel.frame) == 1 for panel in panels):
@@ -156,11 +213,8 @@ def _draw(
     return probabilities.bars(panels, ax)
 
 
-def _check_one_scale(panels: list[Panel], cuts: tuple[float, float] | None) -> None:
-    from pandas_dif.plots.forest import takes_cuts
-
-    methods = {panel.method for panel in panels if takes_cuts(panel)}
-    if cuts is not None and len(methods) != 1:
+def _check_one_scale(methods: Any) -> None:
+    if len(methods) != 1:
         raise DIFError(
             "cuts needs exactly one method whose estimates are not D-DIF, which has "
             f"the ETS bands; this result has {listing(sorted(methods)) or 'none'}. "

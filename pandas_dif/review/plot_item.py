@@ -1,4 +1,4 @@
-"""A picture of one item in two groups."""
+"""Pictures of items in their groups."""
 
 from __future__ import annotations
 
@@ -9,7 +9,6 @@ import pandas as pd
 
 from pandas_dif._errors import DIFError, check_choice, check_number
 from pandas_dif.driver.docstrings import documented
-from pandas_dif.driver.run import only_sample
 from pandas_dif.inputs.call.options import (
     Bins,
     Label,
@@ -19,13 +18,18 @@ from pandas_dif.inputs.call.options import (
     Options,
     Selector,
     Values,
+    Versus,
 )
+from pandas_dif.inputs.call.survey import Survey
 from pandas_dif.plots import require
 from pandas_dif.review.curves import Fit, read_for_fit
-from pandas_dif.review.item_pictures import pictures
+from pandas_dif.review.pictures.items import pictures
+from pandas_dif.review.pictures.naming import check_favors
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+    from pandas_dif.plots.picture import Picture
 
 Kind = Literal["curves", "difference", "impact", "categories", "boundaries", "all"]
 
@@ -42,6 +46,7 @@ def plot_item(
     group: Labels = None,
     reference: LevelsByColumn = None,
     focal: LevelsByColumn = None,
+    versus: Versus = "reference",
     match: Values = None,
     anchor: Selector = None,
     within: Labels = None,
@@ -52,16 +57,20 @@ def plot_item(
     alpha: float = 0.05,
     kind: Kind = "curves",
     method: Fit = "observed",
+    model: str | Mapping[Any, str] | None = None,
+    continuous: bool = False,
+    survey: Survey | None = None,
     se: Values = None,
     information: Values = None,
     options: Mapping[str, Any] | None = None,
     min_people: int | None = None,
+    favors: str = "favors",
     ax: Axes | Iterable[Axes] | None = None,
 ) -> Any:
-    """Draw one item's curves in one comparison, with matplotlib.
+    """Draw items' curves with matplotlib: a panel for each item and comparison.
 
-    Name the item in `item`, and give the test's items as `anchor` or a score as
-    `match`. :func:`curves` gives the numbers behind the picture.
+    Name the items to draw in `item`, and give the test's items as `anchor` or a score
+    as `match`. :func:`curves` gives the numbers behind the picture.
 
     Parameters
     ----------
@@ -70,34 +79,44 @@ def plot_item(
         Bars and bands cover 1 - `alpha`, point by point.
     kind : str, default "curves"
         ``"curves"``: each group's mean item score, over the groups' score
-        distributions. ``"difference"``: the gap between those curves. ``"impact"``:
-        the gap weighted by the focal group's distribution, which adds up to ``impact``.
+        distributions. ``"difference"``: focal minus reference. ``"impact"``: the same
+        weighted by the focal group's distribution, which adds up to minus ``impact``.
         ``"categories"``: the share with each item score. ``"boundaries"``: the share
-        with each score or more. ``"all"``: a panel for each, the last two only for an
-        item with more than two scores.
-    method : {"observed", "logistic", "kernel_catsib", "irt_likelihood_ratio"}
-        Add the curves that a method fits. IRT curves are drawn alone, since they are on
-        the scale of ability, where nobody's place is observed.
+        with each score or more. ``"all"``: a panel for each, the last two only for
+        items with more than two scores.
+    method : str, default "observed"
+        Add the curves that a method fits, as in :func:`curves`. IRT curves are drawn
+        alone, since they are on the scale of ability, where nobody's place is observed.
+    model : str or dict, optional
+        An IRT model, as in :func:`irt_likelihood_ratio`, which is then the default.
+    continuous : bool, default False
+        Take `group` as a number, and draw :func:`logistic`'s curves at a low, a middle
+        and a high value of it.
+    survey : Survey, optional
+        Weight the curves. They then have no intervals.
     se : label or Series, optional
         For ``"kernel_catsib"``: the standard errors of `match`.
     information : label or Series, optional
         For ``"kernel_catsib"``: the test information, in place of `se`.
     options : dict, optional
-        The fitting method's own arguments, such as ``{"model": "rasch"}``.
+        The fitting method's own arguments, such as ``{"covariates": "age"}``.
     min_people : int, optional
         Merge neighbouring strata until each observed point has this many people of each
         group. The matching is kept: in a point, the reference group is weighted to the
         focal group's spread over the strata. So are `within` cells, always. By default
         nothing else is merged if bins were asked for or there are up to 30 whole
         scores; otherwise there are up to 15 points, of about 20 people or more.
+    favors : str, default "favors"
+        The words before the group that scores higher: ``"higher in"`` suits symptoms.
     ax : Axes or sequence of Axes, optional
         Where to draw: one for each panel. Default: a new figure.
 
     Returns
     -------
     Axes or ndarray of Axes
-        What was drawn on: an array for ``kind="all"``. A score at which a group has
-        nobody has no point, and an item with no curves at all says so.
+        What was drawn on: a flat array, item by item, if there are several panels. A
+        score at which a group has nobody has no point, and an item with no curves at
+        all says so.
 
     Examples
     --------
@@ -110,20 +129,49 @@ def plot_item(
     """
     shared = Options.of(locals())
     require("plot_item", "matplotlib")
-    from pandas_dif.plots.item import KINDS, draw
+    from pandas_dif.plots.item import MOST_PANELS, draw
     from pandas_dif.plots.style import finish
 
     check_choice("kind", kind, get_args(Kind))
     if min_people is not None:
         check_number("min_people", min_people, at_least=0, whole=True)
-    checked, fitter = read_for_fit(data, shared, method, se, information, options)
-    (picture,) = pictures(only_sample(checked, "plot_item"), fitter, [0], min_people)
-    kinds = [str(kind)]
+    check_favors(favors)
+    checked, fitter = read_for_fit(data, shared, locals())
+    count = sum(len(one.studied) for one in checked.analyses(pooled=fitter.pooled))
+    if count > MOST_PANELS and ax is None:
+        raise DIFError(
+            f"These items and comparisons make {count:,} panels, and {MOST_PANELS} is "
+            "the most. Name fewer in item= (in long data, studied=) or focal=, and "
+            "give the test's items as anchor=."
+        )
+    found = [
+        (item, picture)
+        for one in checked.samples(pooled=fitter.pooled)
+        for item, picture in zip(
+            one.studied,
+            pictures(one, fitter, range(len(one.studied)), min_people, favors=favors),
+            strict=True,
+        )
+    ]
+    order = checked.studied.tolist()
+    drawn = [picture for _, picture in sorted(found, key=lambda x: order.index(x[0]))]
+    return finish(draw(drawn, _kinds(kind, drawn, fitter.name), ax))
+
+
+def _kinds(kind: str, drawn: list[Picture], method: str) -> list[str]:
+    gaps, shares = ["difference", "impact"], ["categories", "boundaries"]
+    no_shares = any(len(one.fitted) and one.fitted_shares.empty for one in drawn)
+    no_gaps = drawn[0].sides.continuous
     if kind == "all":
-        kinds = list(KINDS)[: 3 if len(picture.scores) <= 2 else None]
-    no_shares = len(picture.fitted) and picture.fitted_shares.empty
-    if no_shares and kind in ("categories", "boundaries"):
+        graded = any(len(one.scores) > 2 for one in drawn)
+        return ["curves", *gaps * (not no_gaps), *shares * graded]
+    if no_shares and kind in shares:
         raise DIFError(
             f'{method} fits no category curves: drop method or kind="{kind}".'
         )
-    return finish(draw(picture, kinds, ax))
+    if no_gaps and kind in gaps:
+        raise DIFError(
+            f'kind="{kind}" is the gap between two groups, and a continuous group has '
+            'none. Use kind="curves".'
+        )
+    return [kind]

@@ -2,21 +2,19 @@
 
 from __future__ import annotations
 
+import datetime
 import os
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from pandas_dif._arrays import Floats, Ints, pick, tally
-from pandas_dif._errors import DIFError, DIFWarning, shown
-from pandas_dif.driver import run as driver
+from pandas_dif._errors import DIFWarning
+from pandas_dif._progress import tracking
 from pandas_dif.driver.docstrings import documented
-from pandas_dif.driver.method import Method
-from pandas_dif.driver.purification import Purified
+from pandas_dif.driver.doubts import OPENING
 from pandas_dif.inputs.call.options import (
     Bins,
     Label,
@@ -27,24 +25,22 @@ from pandas_dif.inputs.call.options import (
     Purify,
     Selector,
     Values,
+    Versus,
 )
 from pandas_dif.inputs.call.survey import Survey
-from pandas_dif.inputs.reading.data import Data
-from pandas_dif.inputs.reading.frame import read
-from pandas_dif.inputs.samples.rows import Rows
-from pandas_dif.inputs.samples.sample import Sample
 from pandas_dif.inputs.stored.results import Saved
 from pandas_dif.plots import require
 from pandas_dif.report import Report, check_path, write
-from pandas_dif.results.classes import UNCLASSED, B
-from pandas_dif.results.frame import Block, tidy
-from pandas_dif.review.item_pictures import pictures, sides_of
-from pandas_dif.review.registry import build
-from pandas_dif.review.report_settings import cuts_of, not_compared, settings
+from pandas_dif.report.contents import Contents, Doubt
+from pandas_dif.results.wording import name
+from pandas_dif.review.pictures.naming import check_favors
+from pandas_dif.review.reporting.bank import Bank, entries_for, read_bank
+from pandas_dif.review.reporting.methods import choose
+from pandas_dif.review.reporting.sections import Gathered
+from pandas_dif.review.reporting.settings import not_compared, settings
 from pandas_dif.review.summary import count_classes
 
-if TYPE_CHECKING:
-    from pandas_dif.report.page import Analysis
+_LEFT_OUT = "Left out"
 
 
 @documented
@@ -59,6 +55,7 @@ def report(
     group: Labels = None,
     reference: LevelsByColumn = None,
     focal: LevelsByColumn = None,
+    versus: Versus = "reference",
     match: Values = None,
     anchor: Selector = None,
     within: Labels = None,
@@ -72,37 +69,54 @@ def report(
     p_adjust: str | None = None,
     min_n: int = 0,
     survey: Survey | None = None,
-    method: str | None = None,
+    method: str | Iterable[str] | Mapping[str, Mapping[str, Any]] | None = None,
     options: Mapping[str, Any] | None = None,
+    model: str | Mapping[Any, str] | None = None,
+    bank: pd.DataFrame | None = None,
+    favors: str = "favors",
     title: str = "Differential item functioning: review report",
     path: str | os.PathLike[str] | None = None,
+    progress: bool = True,
 ) -> Report:
     """Analyse a test, and make one self-contained HTML page for its reviewers.
 
-    The page holds the summary, the sample and who was left out, the settings, and for
-    each comparison: a forest plot, a sentence and a plot for each flagged item, and a
-    table of all items. Flagged items are those in class B or C, and significant ones
-    with no class. Warnings are given as usual, and are also printed on the page.
+    The page opens with any doubts of :func:`diagnose`, a summary, the effect on total
+    scores and the groups. Each comparison then has a forest plot, a card for each
+    flagged item with room for a decision, and a table of all items. Flagged items are
+    those in class B or C, and significant ones with no class. Warnings are given as
+    usual, and are also printed on the page.
 
     Parameters
     ----------
     %(shared)s
-    method : str, optional
-        The name of a method, such as ``"logistic"``. Default: ``mantel_haenszel`` for
-        binary items and ``mantel`` for the others.
+    method : str, list of str or dict, optional
+        A method's name, such as ``"logistic"`` or ``"empirical_bayes"``; several, to be
+        shown side by side; or a dict from each name to its own arguments. An item is
+        flagged if any of them flags it. Default: ``mantel_haenszel`` for binary items
+        and ``mantel`` for the others.
     options : dict, optional
-        The own arguments of `method`, such as ``{"se": "theta_se"}`` for ``"catsib"``.
+        The own arguments of one `method`, such as ``{"se": "se"}`` for ``"catsib"``.
+    model : str or dict, optional
+        The model of the IRT methods. The default method is then
+        ``irt_likelihood_ratio``.
+    bank : DataFrame, optional
+        The column ``item``, and any of ``text``, ``content`` and ``key``. They are
+        shown as text, and flags are counted by ``content``.
+    favors : str, default "favors"
+        The words before the group that scores higher: ``"higher in"`` suits symptoms.
     title : str, optional
         The page's heading.
     path : str or path, optional
         The ``.html`` file to write. If writing fails, an existing file is left whole.
         By default nothing is written.
+    progress : bool, default True
+        Show a progress bar if the call lasts over two seconds.
 
     Returns
     -------
     Report
         It displays in a notebook. Its ``html`` is the page, and its ``result`` the
-        frame that the method's own call gives, with NaN and inf as described there.
+        rows that each method's own call gives, with NaN and inf as described there.
 
     Examples
     --------
@@ -116,60 +130,56 @@ def report(
     """
     shared = Options.of(locals())
     require("report", "matplotlib", "jinja2")
-    from pandas_dif.report.page import Contents, render
+    from pandas_dif.report.page import render
 
     target = None if path is None else check_path(path)
-    methods = _methods(method, options, survey)
-    with _noting_warnings() as said:
-        checked = read(data, shared, methods[0].needs)
-        studied = _studied(checked, methods)
-        analyses, blocks = _analyse(checked, studied)
-    columns = driver.result_columns(studied, shared)
-    together = pd.concat([analysis.panel.frame for analysis in analyses])
-    cells = [column.name for column in checked.book.roles.by]
-    contents = Contents(
-        title=str(title),
-        analyses=analyses,
-        summary=count_classes(Saved(together, cells)),
-        settings=settings(checked, list(studied)),
-        left_out=[s for s in said if s.startswith("Left out")] + not_compared(checked),
-        doubts=[s for s in said if not s.startswith("Left out")],
-        alpha=alpha,
-        adjusted=p_adjust is not None,
-        weighted=bool(getattr(methods[0], "survey", None)),
-    )
-    html = render(contents)
+    check_favors(favors)
+    choice, known = choose(method, options, survey, model), read_bank(bank)
+    progress = progress and all(getattr(m, "progress", True) for m in choice.methods)
+    with tracking("report", "step", progress) as bar:
+        gathered = Gathered(choice, favors, bar)
+        with _noting_warnings() as said:
+            gathered.run(data, shared)
+        analyses = [a for one in gathered.sections.values() for a in one.analyses]
+        rows = pd.concat([analysis.panel.frame for analysis in analyses])
+        if bank is not None:
+            known = entries_for(known, list(dict.fromkeys(rows["item"])))
+        bar.expect(sum(len(analysis.pictures) for analysis in analyses))
+        contents = _contents(gathered, rows, known, said, str(title))
+        html = render(contents, lambda: bar.advance(1))
     if target:
         write(target, html)
-    return Report(html, tidy(blocks, columns))
+    return Report(html, gathered.result(shared))
 
 
-def _methods(
-    name: str | None, options: Mapping[str, Any] | None, survey: Survey | None
-) -> list[Method]:
-    if not isinstance(options, Mapping | None):
-        raise DIFError(f"options must be a dict, not {shown(options)}.")
-    own = dict(options or {})
-    if name is None and own.keys() - {"survey"}:
-        raise DIFError("options holds one method's own arguments: give method= too.")
-    if survey is not None:
-        own["survey"] = survey
-    names = ["mantel_haenszel", "mantel"] if name is None else [name]
-    methods = [build("method", one, own) for one in names]
-    if methods[0].pooled:
-        raise DIFError(
-            "A report sets groups against each other in pairs: drop omnibus."
-        )
-    return methods
+def _contents(
+    gathered: Gathered, rows: pd.DataFrame, bank: Bank, said: list[str], title: str
+) -> Contents:
+    from pandas_dif import __version__
 
-
-def _studied(data: Data, methods: list[Method]) -> dict[Method, Ints]:
-    """Each method's items, if it has any. Of two, the first takes the binary ones."""
-    shares = [data.studied]
-    if len(methods) > 1:
-        sizes = np.array([len(data.book.scores[item]) for item in data.studied])
-        shares = [data.studied[sizes <= 2], data.studied[sizes > 2]]
-    return {m: items for m, items in zip(methods, shares, strict=True) if len(items)}
+    sections, (first, data) = (
+        list(gathered.sections.values()),
+        next(iter(gathered.data.items())),
+    )
+    roles, facts = data.book.roles, [section.facts for section in sections]
+    left_out = [s for s in said if s.startswith(_LEFT_OUT)]
+    others = [s for s in said if not s.startswith((_LEFT_OUT, OPENING))]
+    match = roles.match and ("score" if roles.match.name is None else roles.match.name)
+    return Contents(
+        title=title,
+        made=f"Made on {datetime.date.today()} with pandas_dif {__version__}.",
+        sections=sections,
+        summary=count_classes(Saved(rows, [column.name for column in roles.by])),
+        bank=bank,
+        settings=settings(gathered.data, gathered.choice.bayes, facts),
+        mean_of="total score" if match is None else name(match),
+        left_out=[s.replace(' by missing="drop"', "") for s in left_out]
+        + not_compared(data),
+        doubts=gathered.doubts() + [Doubt(False, message) for message in others],
+        alpha=data.options.alpha,
+        adjusted=data.options.p_adjust is not None,
+        weighted=bool(getattr(first, "survey", None)),
+    )
 
 
 @contextmanager
@@ -186,58 +196,3 @@ def _noting_warnings() -> Iterator[list[str]]:
             if issubclass(one.category, DIFWarning):
                 said.append(str(one.message))
             warnings.warn_explicit(one.message, one.category, one.filename, one.lineno)
-
-
-def _analyse(
-    data: Data, studied: dict[Method, Ints]
-) -> tuple[list[Analysis], list[Block]]:
-    """The analyses by comparison, and their rows by method, as in ``compare``."""
-    analyses = []
-    blocks: dict[Method, list[Block]] = {method: [] for method in studied}
-    for method, outcome in driver.conclusions(data, studied):
-        blocks[method].append(driver.result_block(method, outcome))
-        analyses.append(_analysis(method, outcome, blocks[method][-1]))
-    return analyses, [block for some in blocks.values() for block in some]
-
-
-def _analysis(method: Method, outcome: Purified, block: Block) -> Analysis:
-    from pandas_dif.plots.rows import Panel
-    from pandas_dif.report.page import Analysis
-
-    decision = outcome.decision
-    sample, severity = decision.sample, decision.severity
-    frame = tidy([block], driver.result_columns([method], sample.options))
-    flagged = (severity >= B) | (decision.significant & (severity == UNCLASSED))
-    size = np.nan_to_num(np.abs(decision.findings["estimate"]))
-    order = np.lexsort((decision.p_adjusted, -size, -severity))
-    places = order[flagged[order]].tolist()
-    drawn = {}
-    if places and decision.findings.labels is None:
-        found = pictures(sample, method, places, None, smooth=True)
-        drawn = dict(zip(places, found, strict=True))
-    bands = None if decision.findings.labels else _bands(method, sample)
-    return Analysis(
-        Panel(frame, sides_of(sample)), _people(sample), bands, drawn, places
-    )
-
-
-def _bands(method: Method, sample: Sample) -> tuple[float, float] | None:
-    """The class cuts on the estimate's scale, if they are the same for every item."""
-    cuts, spans = cuts_of(method), np.ptp(sample.scores[sample.studied], axis=1)
-    spans = np.unique(spans[spans > 0])
-    if cuts is None or method.name in ("mantel", "logistic") or len(spans) != 1:
-        return None
-    return cuts[0] * spans[0], cuts[1] * spans[0]
-
-
-def _people(sample: Sample) -> list[float]:
-    """The reference and focal people; nothing for long data with no person ids."""
-    roles = sample.book.roles
-    if roles.response and not roles.person:
-        return []
-
-    def count(rows: Rows) -> Floats:
-        sides = np.minimum(rows.group[rows.people], 1)
-        return tally(sides, 2, pick(rows.weight, rows.people))
-
-    return list(sample.parts.reduce(count))

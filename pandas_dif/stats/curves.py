@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import special
@@ -31,10 +31,28 @@ class Curves:
     #: Item × point: the ends of a bin.
     score_low: Floats | None = None
     score_high: Floats | None = None
-    #: Item × point × group × category.
+    #: Item × point × group × category. Categories that a model merged have their joint
+    #: share in the lowest of them, and NaN in the others.
     shares: Floats | None = None
     #: Each point's ``within`` cell. None if the curves hold for all cells.
     within: Ints | None = None
+    #: For a continuous group, the low, middle and high value that stand for groups.
+    levels: Floats | None = None
+
+    def without_intervals(self) -> Curves:
+        """For weighted curves: intervals from counts do not hold under a design."""
+        return replace(
+            self,
+            mean_low=None,
+            mean_high=None,
+            difference_low=None,
+            difference_high=None,
+        )
+
+    def of_item(self, place: int) -> Curves:
+        own = {k: v for k, v in vars(self).items() if k not in ("within", "levels")}
+        one = {k: v[place : place + 1] for k, v in own.items() if v is not None}
+        return replace(self, **one)
 
 
 def observed_curves(

@@ -33,6 +33,10 @@ def estimates(result):
     return dict(zip(result.item, result.estimate, strict=True))
 
 
+def cells(count):
+    return pd.concat([MH.assign(k=k) for k in range(count)])
+
+
 def test_forest_draws_the_result():
     settings = dict(mpl.rcParams)
     ax = MH.dif.plot()
@@ -80,6 +84,15 @@ def test_infinite_and_missing_estimates_are_shown(exam):
 
 
 def test_bands_are_drawn_only_where_they_are_true():
+    usual = EXAM.dif.standardization(**CALL)
+    assert [x for _, x in drawing.bands(usual.dif.plot())] == [-0.05, 0.05, -0.1, 0.1]
+    doubled = EXAM.assign(**{item: 2 * EXAM[item] for item in ITEMS})
+    doubled = doubled.dif.standardization(**CALL)
+    assert drawing.bands(doubled.dif.plot()) == []  # a range of 2 or 3 gives these
+    doubled.loc[doubled.category == "B+", "estimate"] = 0.11  # and only 2 gives this
+    assert [x for _, x in drawing.bands(doubled.dif.plot())] == [-0.1, 0.1, -0.2, 0.2]
+    assert len(drawing.bands(usual.query("category == 'A'").dif.plot())) == 4
+    assert drawing.bands(usual.head(3).dif.plot()) == []  # any range makes these A
     result = EXAM.dif.standardization(**CALL, cuts=(0.02, 0.2))
     assert drawing.bands(result.dif.plot(ax=new_axes())) == []
     shaded = drawing.bands(result.dif.plot(cuts=(0.02, 0.2), ax=new_axes()))
@@ -111,19 +124,19 @@ def test_methods_side_by_side():
     mh, gmh, smd = result.dif.plot()
     assert drawn_estimates(mh) == estimates(MH)
     assert drawn_estimates(smd) == estimates(result.iloc[40:])
-    assert (drawing.bands(mh), drawing.bands(smd)) == (ETS, [])
+    assert (drawing.bands(mh), drawing.bands(smd)[1]) == (ETS, ("size of B", 0.05))
     p = result.p_adjusted[20:40].clip(lower=1e-10)
     assert list(drawn_estimates(gmh).values()) == p.tolist()
 
     ax = result.dif.plot("methods")
-    rows, cells = drawing.rows_of(ax), {}
+    rows, said = drawing.rows_of(ax), {}
     for text in ax.texts:
         x, y = text.get_position()
-        cells.setdefault((rows[y], round(x)), []).append(text.get_text())
-    assert len(cells) == 60
-    assert cells["q7", 0] == ["C-", "−2.17", "*"]
-    assert cells["q7", 1] == ["p < 0.001", "*"]
-    assert cells["q2", 2] == ["A", f"{result.estimate[41]:.3f}"]
+        said.setdefault((rows[y], round(x)), []).append(text.get_text())
+    assert len(said) == 60
+    assert said["q7", 0] == ["C-", "−2.17", "*"]
+    assert said["q7", 1] == ["p < 0.001", "*"]
+    assert said["q2", 2] == ["A", f"{result.estimate[41]:.3f}"]
 
 
 def test_five_hundred_items_are_all_drawn_and_the_worst_named():
@@ -143,6 +156,84 @@ def test_five_hundred_items_are_all_drawn_and_the_worst_named():
     assert "3 with no estimate" in drawing.texts(ax)
     assert ax.figure.get_figheight() < 12
     assert_readable(ax)
+
+
+def test_mantel_has_bands_from_each_items_spread():
+    ax = EXAM.dif.mantel(**CALL).dif.plot()
+    starts = [bar.get_x() for bar in ax.containers[1]]
+    assert_allclose(starts, 0.17 * EXAM[ITEMS].std())
+
+
+@pytest.mark.parametrize("count", [2, 1])
+def test_fifty_items_are_named_however_long_their_names(count):
+    names = [f"{k} " + "a long stem " * 6 * (count - 1) + "end" for k in range(50)]
+    ax = cells(3).head(50).assign(item=names).drop(columns="k").dif.plot()
+    shown = [label.split()[0] for label in drawing.rows_of(ax).values()]
+    assert shown == list(map(str, range(50)))
+
+
+@pytest.mark.parametrize("kind", ["forest", "methods"])
+def test_ten_comparisons_fit_a_page(kind):
+    wide = pd.concat([cells(10).assign(item=lambda f, x=x: f.item + x) for x in "abc"])
+    axes = wide.dif.plot(kind, by="k")
+    assert len(axes) == 10
+    assert max(axes[0].figure.get_size_inches()) <= 14
+
+
+def test_a_heatmap_of_sixty_items_by_thirty_groups():
+    rng = np.random.default_rng(0)
+    grid = pd.MultiIndex.from_product([range(30), range(60)], names=["focal", "item"])
+    frame = grid.to_frame(index=False).assign(group="land", reference="rest", se=0.1)
+    frame["d"] = np.r_[np.nan, rng.normal(0, 0.5, 1799)]
+    result = empirical_bayes(frame, estimate="d", std_error="se").drop(index=70)
+    ax = result.dif.plot()
+    table = result.pivot_table("estimate", "item", "focal")
+    assert_allclose(ax.collections[0].get_array().filled(np.nan), table)
+    assert list(drawing.rows_of(ax).values()) == list(map(str, range(60)))
+    assert [x.get_text() for x in ax.get_xticklabels()] == list(map(str, range(30)))
+    flagged = result[result.category.notna() & (result.category != "A")]
+    assert {(*text.get_position(), text.get_text()) for text in ax.texts} == {
+        (row.focal, row.item + 0.5, row.category[0]) for row in flagged.itertuples()
+    }
+    assert ax.get_title() == "land: each group vs the rest"
+    assert max(ax.figure.get_size_inches()) <= 14
+    assert_readable(ax)
+
+
+def test_a_heatmap_for_each_method():
+    methods = ["mantel_haenszel", "generalized_mantel_haenszel"]
+    result = EXAM.dif.compare(item=ITEMS, group=["gender", "language"], methods=methods)
+    sizes, tests = result.assign(focal="$_" + result.focal).dif.plot("heatmap")
+    assert_allclose(sizes.collections[0].get_array().T.ravel(), result.estimate[:60])
+    digits = tests.collections[0].get_array().T.ravel()
+    assert_allclose(10**-digits, result.p_adjusted[60:])
+    assert drawing.texts(tests).count("*") == result.significant[60:].sum()
+    assert sizes.get_xticklabels()[0].get_text() == "gender: $_M vs F"
+    assert_readable(sizes)
+
+
+def test_nonuniform_dif_is_marked():
+    exam = EXAM.assign(q3=EXAM.q3.where(EXAM.gender == "M", EXAM.index % 2))
+    result = exam.dif.logistic(**CALL, alpha=0.003)
+    ax = result.dif.plot()
+    marked = [drawing.rows_of(ax)[y] for y in drawing.line(ax, "nonuniform")[1]]
+    assert marked == result.item[result.nonuniform_p < 0.003].tolist()
+    assert "q3" in marked
+    assert "nonuniform DIF\n(p < 0.003)" in drawing.legend(ax)
+
+
+@pytest.mark.parametrize(("alpha", "told"), [(0.05, None), (0.01, None), (0.3, 0.3)])
+def test_the_p_value_plot_shows_alpha(alpha, told):
+    result = EXAM.dif.generalized_mantel_haenszel(**CALL, alpha=alpha)
+    assert drawing.line(result.dif.plot(alpha=told), "alpha")[0][0] == alpha
+
+
+@pytest.mark.parametrize("kind", ["forest", "heatmap", "methods", "probabilities"])
+def test_favors_can_be_reworded(kind):
+    ax = EB.dif.plot(kind, favors="higher in")
+    label = (ax.child_axes or [ax])[0].get_xlabel()
+    assert "higher in gender=F" in label
+    assert "favors" not in label
 
 
 def test_shrinkage_joins_the_two_estimates():
@@ -216,7 +307,9 @@ def test_wrapping_fits_and_says_when_it_cuts(text, room, lines):
         (lambda: MH.dif.plot(ax=new_axes(2)), "1 panel, and ax holds 2"),
         (lambda: MH.drop(columns="conf_low").dif.plot(), "'conf_low'"),
         (lambda: EXAM.dif.plot(), "a method's result"),
-        (lambda: pd.concat([MH.assign(k=k) for k in range(25)]).dif.plot(by="k"), "25"),
+        (lambda: cells(25).dif.plot("forest", by="k"), "25 panels.*heatmap"),
+        (lambda: MH.dif.plot(alpha=5), "alpha must be"),
+        (lambda: MH.dif.plot(favors=None), "favors must be"),
     ],
 )
 def test_refusals_leave_no_figure(call, message):

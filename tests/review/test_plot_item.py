@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 from numpy.testing import assert_allclose
 
-from pandas_dif import DIFError
+from pandas_dif import DIFError, Survey
 from pandas_dif.stats.merged_curves import merged_curves
 from tests.review import drawing
 from tests.review.drawing import assert_readable, new_axes, no_figures_left  # noqa: F401
@@ -42,8 +42,9 @@ def test_kims_figure_3(kim):
     assert_allclose(gap, means["male"] - means["female"], atol=1e-12)
     assert drawing.texts(difference) == ["↑ favors male", "↓ favors female"]
     assert sum(bar.get_height() for bar in impact.patches) == pytest.approx(
-        0.14794, abs=5e-6
+        -0.14794, abs=5e-6
     )
+    assert drawing.texts(impact) == drawing.texts(difference)
 
     def curves(ax, label):
         return np.transpose([x.get_ydata() for x in ax.lines if x.get_label() == label])
@@ -68,6 +69,39 @@ def test_fitted_curves_are_those_of_curves(method):
         drawn = drawing.line(ax, f"fitted {role} mean")
         assert_allclose(drawn, [rows.score, rows["mean"]])
     assert ("observed" in drawing.legend(ax)) == (method != "irt_likelihood_ratio")
+
+
+def test_a_grid_has_the_panels_of_single_calls(exam):
+    call = {"anchor": slice("q1", "q20"), "group": "language"}
+    axes = exam.dif.plot_item(item=["q9", "q2"], **call)
+    pairs = [(item, focal) for item in ("q9", "q2") for focal in ("French", "Spanish")]
+    for ax, (item, focal) in zip(axes, pairs, strict=True):
+        alone = exam.dif.plot_item(item=item, focal=focal, **call, ax=new_axes())
+        assert ax.get_title() == f"Item {item}\nlanguage: {focal} vs English"
+        assert_allclose(drawing.segments(ax), drawing.segments(alone))
+    assert len(axes[0].figure.legends) == 1
+    assert_readable(axes)
+
+
+def test_too_many_panels_are_refused_before_any_is_made():
+    frame = simulate(items=31, groups="abc")
+    with pytest.raises(DIFError, match="62 panels"):
+        frame.dif.plot_item(item=items_of(frame), group="g")
+
+
+def test_survey_weights_act_as_repeated_rows():
+    frame = simulate(people=600, categories=3).assign(w=lambda f: 1 + 3 * f.q2)
+    call = {"item": "q1", "anchor": items_of(frame), "group": "g"}
+    for method in ("observed",):
+        found = frame.dif.curves(**call, method=method, survey=Survey("w"))
+        repeated = frame.dif.curves(**call, method=method, freq_weights="w")
+        columns = ["score", "mean", "difference", "impact_share"]
+        assert_allclose(found[columns], repeated[columns], atol=1e-7)
+        assert found.filter(regex="(mean|difference)_").isna().all(axis=None)
+    assert_allclose(found.groupby("level").people.sum(), [300, 300])
+    ax = frame.dif.plot_item(**call, survey=Survey("w"), kind="impact")
+    result = frame.dif.standardization(**call, survey=Survey("w"))
+    assert_allclose(sum(bar.get_height() for bar in ax.patches), result.estimate)
 
 
 def test_long_data_give_the_same_picture():
@@ -103,7 +137,7 @@ def test_merging_keeps_the_impact(min_people):
     call = {"item": "q1", "anchor": items_of(frame), "group": "g", "within": "form"}
     ax = frame.dif.plot_item(**call, kind="impact", min_people=min_people)
     heights = [bar.get_height() for bar in ax.patches]
-    assert sum(heights) == pytest.approx(frame.dif.standardization(**call).impact[0])
+    assert sum(heights) == pytest.approx(frame.dif.standardization(**call).estimate[0])
     assert len(heights) <= max(200 // (min_people or 1), 1)
 
 
@@ -151,8 +185,9 @@ def test_degenerate_items_are_drawn(exam, change):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ({"formula": "q1 + q2 ~ gender"}, "one item"),
-        ({"formula": "q1 ~ language | total"}, "one comparison"),
+        ({"formula": "q1 ~ gender + language | total", "ax": new_axes()}, "3 panels"),
+        ({"method": "logistic", "model": "rasch"}, "not an option of logistic"),
+        ({"survey": "total"}, "must be a pandas_dif.Survey"),
         ({"kind": "icc"}, "Choose from 'curves'"),
         ({"min_people": -1}, "min_people"),
         ({"method": "mantel"}, "not understood"),

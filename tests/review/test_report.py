@@ -1,5 +1,5 @@
 import base64
-import html
+import datetime
 import json
 import os
 import re
@@ -10,12 +10,14 @@ from xml.etree import ElementTree
 
 import matplotlib as mpl
 import numpy as np
+import pandas as pd
 import pytest
 from matplotlib import pyplot
 
 import pandas_dif
 from pandas_dif import DIFError, DIFWarning, Survey, datasets
-from pandas_dif.report import page
+from pandas_dif.report import images
+from tests.review.pages import table, undrawn_pictures, words  # noqa: F401
 from tests.support import LONG, assert_same, check_result, items_of, simulate, to_long
 
 ITEMS = [f"q{number}" for number in range(1, 21)]
@@ -24,32 +26,10 @@ SMALL = {"item": ["q1", "q2"], "group": "gender"}
 SCRIPT = "<script>document.title='ran'</script>"
 
 
-def words(markup):
-    return " ".join(html.unescape(re.sub("<[^>]*>", " ", markup)).split())
-
-
-def table(report, kind):
-    """The cells of the rows of each table of one kind."""
-    bodies = re.findall(
-        f'class="dif-{kind}">.*?</thead>(.*?)</table>', report.html, re.S
-    )
-    rows = re.findall("<tr>(.*?)</tr>", "".join(bodies), re.S)
-    return [[words(c) for c in re.findall("<td.*?</td>", row, re.S)] for row in rows]
-
-
 def picture_texts(report):
     found = re.findall(r'src="data:image/svg\+xml;base64,([^"]*)"', report.html)
     trees = (ElementTree.fromstring(base64.b64decode(svg)) for svg in found)
     return [[node.text for node in tree.findall(".//{*}text")] for tree in trees]
-
-
-@pytest.fixture
-def pictures(monkeypatch):
-    """What the item plots are drawn from. Nothing is drawn, which is quicker."""
-    seen = []
-    monkeypatch.setattr(page, "_item_image", lambda picture: seen.append(picture))
-    monkeypatch.setattr(page, "_forest_image", lambda analysis: "")
-    return seen
 
 
 @pytest.fixture(scope="module")
@@ -77,13 +57,14 @@ def test_the_page_holds_the_result(exam, tmp_path):
     assert "DIF calls for review, and is not proof of bias." in text
     assert "Nobody was left out" in text
     assert (
-        "focal group (gender=F) were less likely to score 1 on this item than those "
-        "in the reference group (gender=M). Their odds were 0.4 times the reference "
-        "group's. This is large DIF (class C-)."
+        "At the same score, gender=F got it right less often than gender=M, by "
+        f"{-100 * exam.dif.standardization(**CALL).estimate[6]:.0f} percentage points "
+        "on average. This is large DIF."
     ) in text
+    assert f"{datetime.date.today()} with pandas_dif {pandas_dif.__version__}" in text
+    assert text.count("Decision: Keep Revise Remove Reason:") == 2
+    assert "Doubts" not in text
     assert table(report, "summary")[0][2:] == ["1", "0", "18", "1", "0", "0", "20"]
-    sizes = [f"{(exam.gender == level).sum():,}" for level in "MF"]
-    assert table(report, "sample")[0][1:4] == [*sizes, "0"]
     rows = table(report, "items")
     rest = [item for item in ITEMS if item not in ("q7", "q12")]
     assert [row[0] for row in rows] == ["q7", "q12", *rest]
@@ -100,7 +81,8 @@ def test_users_text_stays_text(odd):
     assert [row[0] for row in table(odd, "items")[:5]] == labels
     forest, first, _ = picture_texts(odd)
     assert {"$x_1$", "=A1", "日本語"} <= set(forest)
-    assert '_"F"</body> (focal)' in first
+    assert "Total score" in first
+    assert '_"F"</body> (focal)' in words(odd.html)
 
 
 def test_a_notebook_gets_a_fragment_with_scoped_style(odd):
@@ -120,29 +102,31 @@ def test_who_was_left_out_is_on_the_page_and_still_warned_of(exam, pictures):
     exam["q1"] = exam.q1.mask(
         exam.index.isin(exam.index[exam.language == "French"][:4])
     )
-    call = {**SMALL, "group": "language", "focal": "French", "missing": "drop"}
+    call = {
+        **SMALL,
+        "anchor": ITEMS,
+        "group": "language",
+        "focal": "French",
+        "missing": "drop",
+    }
     with pytest.warns(DIFWarning) as caught:
         report = exam.dif.report(**call)
     assert [one.filename for one in caught] == [__file__] * 2
     text = words(report.html)
     assert "3 people with no group ('language')" in text
-    assert 'missing="drop": 4 people' in text
+    assert "Left out: 4 people" in text
     assert "People whose language is 'Spanish' are in neither" in text
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", DIFWarning)
         assert exam.dif.report(**call).html == report.html
 
 
-def test_doubts_and_untested_items_are_told(pictures):
-    frame = simulate(gaps=0.3).assign(q2=1)
-    with pytest.warns(DIFWarning, match="are missing"):
-        report = frame.dif.report(item=items_of(frame), group="g")
-    text = words(report.html)
-    assert re.search(r"Warnings about this analysis \d+% of the responses", text)
+def test_untested_items_are_told(pictures):
+    frame = simulate().assign(q2=1)
+    text = words(frame.dif.report(item=items_of(frame), group="g").html)
     assert "1 test could not be made" in text
-    assert ["The item is constant: everyone has the same score."] in table(
-        report, "items"
-    )
+    assert "q2 1 no class" in text
+    assert "The item is constant" in text
 
 
 @pytest.mark.parametrize(
@@ -190,8 +174,10 @@ def test_a_long_mixed_test_by_cells(pictures):
         for rest in (("Mantel-Haenszel", "4"), ("Mantel test", "2"))
     ]
     people = frame[frame.form == "x"].groupby("g").id.nunique()
-    assert table(report, "sample")[0][1:3] == people.astype(str).tolist()
-    assert "scored lower on this item" in words(report.html)
+    assert [row[2] for row in table(report, "sample")[:2]] == people.astype(
+        str
+    ).tolist()
+    assert "g=M scored lower than g=F" in words(report.html)
 
 
 def test_a_cell_lists_only_the_items_of_its_log(pictures):
@@ -212,17 +198,17 @@ def test_labels_of_any_type_and_columns_of_any_name():
     }
     report = frame[frame.level == "x"].dif.report(**call, method="logistic")
     assert table(report, "items")[0][0] == "1"
-    assert "logistic fit of each cell" in picture_texts(report)[1]
-    assert "focal group (g=True)" in words(report.html)
+    assert "logistic fit of each cell" in words(report.html)
+    assert "g=True (focal)" in words(report.html)
 
 
 @pytest.mark.parametrize(
     ("method", "phrase"),
     [
         ("generalized_mantel_haenszel", "significant, but the item has no class"),
-        ("logistic", "Nagelkerke's R²: B from 0.035, C from 0.07"),
+        ("logistic", "Nagelkerke's R²): B from 0.035, C from 0.07"),
         ("sibtest", "score range: B from 0.05, C from 0.1"),
-        ("irt_likelihood_ratio", "Among people of the same ability"),
+        ("irt_likelihood_ratio", "At the same ability"),
     ],
 )
 def test_other_methods(method, phrase, pictures):
@@ -235,19 +221,14 @@ def test_other_methods(method, phrase, pictures):
     assert len(pictures[0].means)
 
 
-@pytest.mark.parametrize(
-    ("method", "categories", "bands"),
-    [
-        ("standardization", 3, (0.1, 0.2)),
-        ("standardization", [3, 2], None),
-        ("mantel", 3, None),
-    ],
-)
-def test_bands_need_one_score_range(method, categories, bands, pictures, monkeypatch):
-    seen = []
-    monkeypatch.setattr(page, "_forest_image", lambda a: seen.append(a.bands))
-    simulate(items=2, categories=categories).dif.report("q1 + q2 ~ g", method=method)
-    assert seen == [bands]
+@pytest.mark.parametrize("method", ["standardization", "mantel", "logistic"])
+def test_each_item_has_the_bands_of_its_own_scale(method, pictures, monkeypatch):
+    frame, seen = simulate(items=2, categories=[4, 2]), []
+    monkeypatch.setattr(images, "forests", seen.extend)
+    frame.dif.report("q1 + q2 ~ g", method=method, options={"cuts": (0.1, 0.3)})
+    unit = {"standardization": [3, 1], "mantel": frame[["q1", "q2"]].std()}
+    expected = np.outer([0.1, 0.3], unit.get(method, [np.nan] * 2))
+    np.testing.assert_allclose([seen[0]["cut_b"], seen[0]["cut_c"]], expected)
 
 
 @pytest.mark.parametrize("step", ["fsync", "replace"])
@@ -284,6 +265,16 @@ def test_replacing_a_file_keeps_its_link_and_permissions(exam, tmp_path, picture
         ({"path": 3}, "must be a file name"),
         ({"method": "logistc"}, "Did you mean 'logistic'"),
         ({"options": {"exact": True}}, "give method="),
+        ({"method": []}, "method is empty"),
+        ({"method": {"logistic": "uniform"}}, "must be a dict"),
+        ({"method": ["logistic", "sibtest"], "options": {"test": "both"}}, "as a dict"),
+        ({"method": "empirical_bayes", "options": {"priors": 1}}, "mean 'prior'"),
+        ({"method": "logistic", "model": "rasch"}, "for the IRT methods"),
+        ({"favors": ""}, "favors must be"),
+        ({"bank": {"q1": "text"}}, "bank must be a frame"),
+        ({"bank": pd.DataFrame({"item": ["q1"], "stem": ["?"]})}, "It has 'item', 'st"),
+        ({"bank": pd.DataFrame({"item": ["z"], "key": ["A"]})}, "none of the items"),
+        ({"bank": pd.DataFrame({"item": "q1", "key": ["A", "B"]})}, "rows that differ"),
         ({"options": "exact"}, "must be a dict"),
         ({"method": "sibtest", "survey": Survey(weight="total")}, "not an option"),
         (

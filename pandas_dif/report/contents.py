@@ -1,0 +1,93 @@
+"""What a report is made from: tidy frames, numbers and finished sentences."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from pandas_dif.results.wording import Sides
+
+if TYPE_CHECKING:
+    from pandas_dif.plots.picture import Picture
+    from pandas_dif.plots.rows import Panel
+
+
+@dataclass(frozen=True)
+class Group:
+    """One side of a comparison. What cannot be known is NaN."""
+
+    people: float
+    mean: float
+    blanks: float
+    reliability: float
+
+
+@dataclass(frozen=True)
+class Facts:
+    """A comparison's people, whatever the method."""
+
+    groups: Sequence[Group]
+    #: For each item, its scores, and the mean of each group's people who answered it.
+    scores: Mapping[Any, Sequence[float]]
+    means: Mapping[Any, Sequence[float]]
+    #: The fewest and the most anchor items that a person's booklet had in the total.
+    given: tuple[int, int]
+    booklets: bool
+    #: The mean number answered, if most cells are empty and no booklet tells why.
+    sparse: float | None
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """One method on one comparison."""
+
+    panel: Panel
+    #: The flagged rows' places in the panel, the worst first.
+    flagged: Sequence[int]
+    #: By item. Only the first method to flag an item has one, and no bundle does.
+    pictures: Mapping[Any, Picture]
+    #: The items that purification took out of the anchor, and those with no row.
+    taken_out: Sequence[Any] | None
+    untested: Sequence[Any]
+    #: Whether people are matched on a model's ability.
+    latent: bool
+
+
+@dataclass(frozen=True)
+class Doubt:
+    problem: bool
+    message: str
+    #: The comparison that it is about, if it is not about the whole run.
+    where: str = ""
+
+
+@dataclass
+class Section:
+    """One comparison."""
+
+    sides: Sides
+    facts: Facts
+    analyses: list[Analysis] = field(default_factory=list)
+    #: A row of ``dtf``, or why there is none.
+    effect: Mapping[str, Any] | str = ""
+
+
+@dataclass(frozen=True)
+class Contents:
+    title: str
+    made: str
+    sections: Sequence[Section]
+    summary: pd.DataFrame
+    #: For each item, its ``text``, ``content`` and ``key``, as far as they are known.
+    bank: Mapping[Any, Mapping[str, str]]
+    settings: Mapping[str, str]
+    #: What the groups' means are of.
+    mean_of: str
+    left_out: Sequence[str]
+    doubts: Sequence[Doubt]
+    alpha: float
+    adjusted: bool
+    weighted: bool

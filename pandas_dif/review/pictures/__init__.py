@@ -1,0 +1,1 @@
+"""From samples and results to the frames that the plots draw."""

@@ -1,0 +1,91 @@
+"""The frames behind an item's plot, from the sample behind its numbers."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from pandas_dif._errors import DIFError
+from pandas_dif.driver.method import Method
+from pandas_dif.inputs.samples.sample import Sample
+from pandas_dif.results.wording import FAVORS, fit_name
+from pandas_dif.review.curves import curve_block, curve_frame, fits_curves, fitted
+from pandas_dif.review.pictures.naming import axis_of, sides_of
+from pandas_dif.review.pictures.points import observed_points
+from pandas_dif.stats.curves import Curves
+
+if TYPE_CHECKING:
+    from pandas_dif.plots.picture import Picture
+
+
+def pictures(
+    sample: Sample,
+    method: Method,
+    places: Sequence[int],
+    min_people: float | None,
+    *,
+    in_report: bool = False,
+    favors: str = FAVORS,
+) -> Iterator[Picture]:
+    """A picture of each of some places in ``sample.studied``.
+
+    If ``min_people`` is None, thin strata are merged where they are many or,
+    ``in_report``, always. There, a method that can draw no curves is no error.
+    """
+    sample = replace(sample, studied=sample.studied[list(places)])
+    model = None
+    with suppress(*[DIFError] * in_report):
+        model = fitted(sample, method) if fits_curves(type(method)) else None
+    fit = fit_name(method.name) if model else ""
+    if model and model.within is not None and sample.book.roles.within:
+        fit += " of each cell"
+    rows = range(len(places))
+    for row, seen in enumerate(
+        observed_points(sample, method, rows, min_people, in_report)
+    ):
+        found = picture(sample, row, seen, model and model.of_item(row), favors)
+        yield replace(found, axis=axis_of(sample, method), fit=fit)
+
+
+def picture(
+    sample: Sample,
+    place: int,
+    seen: tuple[Curves, Curves] | None,
+    model: Curves | None,
+    favors: str = FAVORS,
+) -> Picture:
+    """One item's observed points over their score distribution, and its model."""
+    from pandas_dif.plots.picture import Picture
+
+    one = replace(sample, studied=sample.studied[place : place + 1])
+    item, (points, people) = int(one.studied[0]), seen or (None, model)
+    return Picture(
+        item=sample.book.items[item],
+        sides=sides_of(sample, favors),
+        axis=axis_of(sample, None),
+        scores=np.unique(sample.scores[item]),
+        observed=_frame(one, points),
+        observed_shares=_frame(one, points, categories=True),
+        fitted=_frame(one, model),
+        fitted_shares=_frame(one, model, categories=True),
+        people=_frame(one, people),
+    )
+
+
+def _frame(
+    sample: Sample, found: Curves | None, *, categories: bool = False
+) -> pd.DataFrame:
+    """A frame as ``curves`` gives it, with no rows if there is nothing to give."""
+    if found is None or (categories and found.shares is None):
+        found = Curves(
+            np.empty((1, 0)), np.empty((1, 0, 2)), shares=np.empty((1, 0, 2, 1))
+        )
+    block = curve_block(sample, found, "", categories)
+    # A by or within column may have the name of one of the curves' own.
+    keys = dict(enumerate(block.keys.values()))
+    return curve_frame([replace(block, keys=keys)], categories)

@@ -1,0 +1,146 @@
+"""Running a report's methods, and gathering what each comparison shows."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pandas_dif._arrays import Bools
+from pandas_dif._progress import Progress
+from pandas_dif.driver import run as driver
+from pandas_dif.driver.doubts import Problems
+from pandas_dif.driver.method import Method
+from pandas_dif.driver.purification import Purified
+from pandas_dif.inputs.call.options import Options
+from pandas_dif.inputs.reading.data import Data
+from pandas_dif.inputs.reading.frame import read
+from pandas_dif.inputs.samples.sample import Sample
+from pandas_dif.methods.bayes.empirical_bayes import empirical_bayes
+from pandas_dif.report.contents import Analysis, Doubt, Section
+from pandas_dif.report.sentences import named
+from pandas_dif.results.frame import Block, tidy
+from pandas_dif.review.compare import readings, suited
+from pandas_dif.review.curves import weighted
+from pandas_dif.review.pictures.items import pictures
+from pandas_dif.review.pictures.naming import sides_of
+from pandas_dif.review.pictures.scales import cuts_of, with_bands
+from pandas_dif.review.reporting.facts import facts
+from pandas_dif.review.reporting.methods import Choice
+
+#: The most comparisons whose doubts of one kind are each spelled out.
+_SPELLED_OUT = 3
+
+
+@dataclass
+class Gathered:
+    choice: Choice
+    favors: str
+    progress: Progress
+    #: The reading of the data behind each method that had items to test.
+    data: dict[Method, Data] = field(default_factory=dict)
+    sections: dict[Any, Section] = field(default_factory=dict)
+    _blocks: dict[Method, list[Block]] = field(default_factory=dict)
+    _shrunk: list[pd.DataFrame] = field(default_factory=list)
+    #: By whether it is a problem and by check, each comparison's message.
+    _doubts: dict[tuple[bool, str], dict[str, str]] = field(default_factory=dict)
+
+    def run(self, frame: pd.DataFrame, options: Options) -> None:
+        problems, default = Problems(), self.choice.default
+        for needs, sharing in readings(self.choice.methods, options):
+            data = read(frame, options, needs)
+            studied = {m: suited(m, data) if default else data.studied for m in sharing}
+            self.data |= {m: data for m, items in studied.items() if len(items)}
+            self.progress.expect(len(data.analyses()) * len(sharing))
+            for method, outcome in driver.conclusions(data, studied, problems):
+                self._add(method, outcome)
+                self.progress.advance(1)
+        problems.voice()
+
+    def result(self, options: Options) -> pd.DataFrame:
+        """Each method's rows in turn, as in ``compare``, then empirical Bayes."""
+        shown = [m for m in self.choice.methods if m in self._blocks]
+        blocks = [block for method in shown for block in self._blocks[method]]
+        frames = [tidy(blocks, driver.result_columns(shown, options))] if shown else []
+        result = pd.concat([*frames, *self._shrunk], ignore_index=True)
+        return result[[*result.columns.drop("note"), "note"]]
+
+    def doubts(self) -> list[Doubt]:
+        found = []
+        for problem, check in sorted(self._doubts, key=lambda key: not key[0]):
+            some = list(self._doubts[problem, check].items())
+            if len(some) > _SPELLED_OUT:
+                others = named([place for place, _ in some[1:]], most=12)
+                some = [
+                    (some[0][0], f"{some[0][1]} The same doubt holds for {others}.")
+                ]
+            found += [Doubt(problem, message, place) for place, message in some]
+        return found
+
+    def _add(self, method: Method, outcome: Purified) -> None:
+        sample, data = outcome.decision.sample, self.data[method]
+        start = data.anchor & sample.given & ~sample.people.coverage.one_group
+        key = sample.cell, sample.comparison.column, sample.comparison.levels
+        if key not in self.sections:
+            found = facts(weighted(sample, method), start, data.relevant)
+            self.sections[key] = Section(sides_of(sample, self.favors), found)
+        section = self.sections[key]
+        for doubt in outcome.doubts:
+            if doubt.status != "ok":
+                said = self._doubts.setdefault(
+                    (doubt.status == "problem", doubt.check), {}
+                )
+                said.setdefault(section.sides.title, doubt.message)
+        block = driver.result_block(method, outcome)
+        frames = [tidy([block], driver.result_columns([method], sample.options))]
+        if method is self.choice.source:
+            by = [column.name for column in sample.book.roles.by]
+            own = {"by": by, "alpha": sample.options.alpha, **(self.choice.bayes or {})}
+            self._shrunk.append(empirical_bayes(frames[0], **own))
+            frames.append(self._shrunk[-1])
+        if method is self.choice.source and self.choice.hidden:
+            frames = frames[1:]
+        else:
+            self._blocks.setdefault(method, []).append(block)
+        for frame in frames:
+            section.analyses.append(_analysis(section, method, sample, start, frame))
+
+
+def _flagged(frame: pd.DataFrame) -> list[int]:
+    """The rows in B or C, or significant with no class; the worst first."""
+    codes = frame["category"].cat.codes.to_numpy()
+    severity = np.where(codes < 0, -1, np.abs(codes - 2))
+    flagged = (severity > 0) | (frame["significant"].to_numpy() & (severity < 0))
+    size = np.nan_to_num(np.abs(frame["estimate"].to_numpy()))
+    order = np.lexsort((frame["p_adjusted"].to_numpy(), -size, -severity))
+    return list(order[flagged[order]].tolist())
+
+
+def _analysis(
+    section: Section, method: Method, sample: Sample, start: Bools, frame: pd.DataFrame
+) -> Analysis:
+    from pandas_dif.plots.rows import Panel
+
+    items, labels, flagged = sample.book.items, frame["item"].tolist(), _flagged(frame)
+    places = {items[item]: place for place, item in enumerate(sample.studied)}
+    places = {} if getattr(method, "bundles", None) else places
+    spans = np.append(np.ptp(sample.scores[sample.studied], axis=1), np.nan)
+    spans = spans[[places.get(label, -1) for label in labels]]
+    drawn = {label for earlier in section.analyses for label in earlier.pictures}
+    wanted = [x for x in (labels[row] for row in flagged) if x in places.keys() - drawn]
+    at, favors = [places[label] for label in wanted], section.sides.favors
+    found = (
+        pictures(sample, method, at, None, in_report=True, favors=favors) if at else ()
+    )
+    frame = with_bands(frame, cuts_of(method), spans)
+    taken_out = [items[item] for item in np.flatnonzero(start & ~sample.anchor)]
+    return Analysis(
+        panel=Panel(frame, section.sides, sample.options.alpha),
+        flagged=flagged,
+        pictures=dict(zip(wanted, found, strict=True)),
+        taken_out=taken_out if sample.options.purify else None,
+        untested=[label for label in places if label not in set(labels)],
+        latent=method.needs.score == "none",
+    )
