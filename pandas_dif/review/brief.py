@@ -13,8 +13,9 @@ from pandas_dif._errors import DIFError, listing
 from pandas_dif.inputs.call.columns import column_names
 from pandas_dif.inputs.call.options import Label
 from pandas_dif.inputs.stored.result_keys import (
-    count_cells,
+    cell_codes,
     labels_among,
+    lacking_hint,
     recorded_by,
     with_index,
 )
@@ -93,6 +94,7 @@ def _columns(frame: pd.DataFrame) -> tuple[list[Label], pd.DataFrame]:
             f"brief needs the columns {listing(lacking)}. Call it on a method's "
             "result, as in df.dif.mantel_haenszel(...).dif.brief(), and keep the "
             'result\'s columns: merge with suffixes=("_bank", "").'
+            + lacking_hint(frame, lacking[0])
         )
     sizes = np.array([_numbers(frame, name) for name in _SIZES])
     largest = np.abs(sizes[np.isfinite(sizes)]).max(initial=0)
@@ -122,18 +124,22 @@ def _keys(frame: pd.DataFrame, names: list[Label]) -> list[Label]:
     keys = [*recorded_by(frame)[0], "group", "focal", "method"]
     always = [] if names else ["group", "focal"]
     keys = [x for x in dict.fromkeys(keys) if x in frame and x not in names]
-    keys = [x for x in keys if x in always or count_cells(frame, [x]) > 1]
+    keys = [x for x in keys if x in always or _count(frame, [x]) > 1]
     if "group" in keys and "focal" in frame and "focal" not in keys:
         keys.insert(keys.index("group") + 1, "focal")
     keys = [x for x in keys if frame[x].notna().any()]
     # Rows still repeat where runs were stacked, or in a frame without by_columns.
     others = [x for x in frame if x not in GLOSSARY or x in ("reference", "measure")]
     others = labels_among(frame, others, [*keys, *names])
-    for label in sorted(others, key=lambda x: count_cells(frame, [x])):
+    for label in sorted(others, key=lambda x: _count(frame, [x])):
         known = [*keys, *names]
-        if count_cells(frame, [label, *known]) > count_cells(frame, known):
+        if _count(frame, [label, *known]) > _count(frame, known):
             keys.insert(0, label)
     return keys
+
+
+def _count(frame: pd.DataFrame, columns: list[Label]) -> int:
+    return len(np.unique(cell_codes(frame, columns, exact=True)))
 
 
 def _width(frame: pd.DataFrame) -> int:
@@ -159,11 +165,11 @@ def _fitted(labels: pd.DataFrame, keys: list[Label], room: int) -> pd.DataFrame:
     if "method" in labels:
         methods = labels["method"].tolist()
         labels = labels.assign(method=[_SHORT_METHODS.get(x, x) for x in methods])
-    rows = count_cells(labels, list(labels))
+    rows = _count(labels, list(labels))
     for key in keys:
         rest = labels.drop(columns=[key])
         fits = _width(labels) <= room
-        if not fits and len(rest.columns) and count_cells(rest, list(rest)) == rows:
+        if not fits and len(rest.columns) and _count(rest, list(rest)) == rows:
             labels = rest
     if sum(min(_longest(labels[x]), _SHORTEST) + 2 for x in labels) > room:
         keys = [key for key in keys if key in labels]

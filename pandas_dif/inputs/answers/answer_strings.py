@@ -102,13 +102,14 @@ def _named(
 
 def _grid(texts: Any, count: int, where: str, index: pd.Index[Any]) -> Any:
     """Person × item. A space is a blank answer, unless spaces part the answers."""
+    texts = [text.strip() if len(text.strip()) == count else text for text in texts]
     rows = [list(text[:count] + text[count:].rstrip()) for text in texts]
     for mark in (*SEPARATORS, " "):
         parted = sum(
             len(text.rstrip()) > count == text.rstrip(" ").count(mark) + 1
             for text in texts
         )
-        if count > 1 and parted > np.count_nonzero(texts) / 2:
+        if count > 1 and parted > sum(map(bool, texts)) / 2:
             rows = [text.rstrip(" ").split(mark) if text else [] for text in texts]
             break
     lengths = np.array([len(row) for row in rows], int)

@@ -15,6 +15,7 @@ from pandas_dif.inputs.stored.result_keys import (
     cell_codes,
     comparison_columns,
     find_by,
+    lacking_hint,
     with_index,
 )
 from pandas_dif.inputs.values.numbers import as_numbers
@@ -42,7 +43,7 @@ class Estimates:
         """A further column of a result; NaN if the frame lacks it."""
         if column not in self.frame:
             return np.full(len(self.frame), np.nan)
-        return floats(self.frame, "the result's", column)
+        return floats(self.frame, "result's", column)
 
     def place(self, row: int) -> str:
         """Where a row's cell is, for a message."""
@@ -129,7 +130,7 @@ def _check_method(frame: pd.DataFrame, estimate: Label, std_error: Label) -> Non
         raise DIFError(
             "This is not a Mantel-Haenszel result: it has no column 'method'. Run "
             "mantel_haenszel first or, for a frame of D-DIF values, name its columns "
-            "with estimate= and std_error=."
+            f"with estimate= and std_error=.{lacking_hint(frame, 'method')}"
         )
 
 

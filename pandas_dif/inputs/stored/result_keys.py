@@ -17,6 +17,8 @@ import pandas as pd
 from pandas_dif._arrays import Bools, Ints
 from pandas_dif._errors import DIFError, listing, warn
 from pandas_dif.inputs.call.options import Label
+from pandas_dif.inputs.values.file_hints import reading_hint
+from pandas_dif.inputs.values.labels import label_key
 from pandas_dif.inputs.values.numbers import factorize
 from pandas_dif.results.glossary import GLOSSARY
 from pandas_dif.results.glossary.shared import BY, TERMS
@@ -33,16 +35,34 @@ def with_index(frame: pd.DataFrame) -> pd.DataFrame:
     return frame.reset_index(named).set_axis(frame.index) if named else frame
 
 
+def lacking_hint(frame: pd.DataFrame, column: str) -> str:
+    """Why a result read from a file may lack a column, if the frame shows it."""
+    alike = [x for x in frame if x != column and label_key(x) == column]
+    if alike:
+        return f" Rename {listing(alike)} and the other columns as they were."
+    return reading_hint(frame, column)
+
+
 def comparison_columns(frame: pd.DataFrame) -> list[Label]:
     """The columns that name a row's comparison, as far as the frame has them."""
     return [name for name in ("group", "reference", "focal") if name in frame]
 
 
-def cell_codes(frame: pd.DataFrame, columns: Sequence[Label]) -> Ints:
-    """Number the combinations of some columns' values, blanks included, from 0."""
+def cell_codes(
+    frame: pd.DataFrame, columns: Sequence[Label], *, exact: bool = False
+) -> Ints:
+    """Number the combinations of some columns' values, blanks included, from 0.
+
+    Unless ``exact``, a level is one however a file spelled it. Items are as they stand.
+    """
     cells = np.zeros(len(frame), np.int64)
     for column in columns:
         codes, labels = factorize(frame[column], f"column {column!r}")
+        if not exact and column not in ("item", "option"):
+            first: dict[Label, int] = {}
+            keys = (label_key(x, keep_case=column == "group") for x in labels)
+            same = [first.setdefault(key, code) for code, key in enumerate(keys)]
+            codes = np.array([*same, -1])[codes]
         cells = pd.factorize(cells * (len(labels) + 1) + codes + 1)[0]
     return cells
 
@@ -101,7 +121,7 @@ def find_by(
     by, doubtful, taken = [*recorded, *needed], [], []
     if gone or unrecorded.any():
         rows = frame if gone else frame.loc[unrecorded]
-        cells = count_cells(rows, keys + needed)
+        cells = _count(rows, keys + needed)
         for label in (x for x in candidates if x not in needed):
             finer = cell_codes(rows, [*keys, *needed, label])
             if finer.max() + 1 == cells:  # it describes the cells, as after a filter
@@ -130,11 +150,11 @@ def find_by(
 def _like_cells(frame: pd.DataFrame, keys: list[Label], finer: Ints) -> bool:
     """Whether each finer cell's rows stand together, or the counts of people differ."""
     sizes = [name for name in ("n_reference", "n_focal") if name in frame]
-    same = sizes and count_cells(frame, keys + sizes) == count_cells(frame, keys)
+    same = sizes and _count(frame, keys + sizes) == _count(frame, keys)
     return not same or bool((np.diff(finer) >= 0).all())
 
 
-def count_cells(frame: pd.DataFrame, columns: Sequence[Label]) -> int:
+def _count(frame: pd.DataFrame, columns: Sequence[Label]) -> int:
     return int(cell_codes(frame, columns).max(initial=-1)) + 1
 
 
@@ -160,10 +180,10 @@ def _needed(
     """The coarsest candidates that, with ``keys``, tell all rows apart."""
 
     def enough(columns: Sequence[Label]) -> bool:
-        return count_cells(frame, [*keys, *columns]) == len(frame)
+        return _count(frame, [*keys, *columns]) == len(frame)
 
     def levels(column: Label) -> int:
-        return count_cells(frame, [column])
+        return _count(frame, [column])
 
     if not enough(candidates):
         others = labels_among(frame, list(frame.columns), values)

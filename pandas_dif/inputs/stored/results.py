@@ -15,6 +15,7 @@ from pandas_dif.inputs.stored.result_keys import (
     cell_codes,
     comparison_columns,
     find_by,
+    lacking_hint,
     with_index,
 )
 from pandas_dif.inputs.values.numbers import as_numbers
@@ -83,6 +84,7 @@ def _check_columns(frame: pd.DataFrame, call: str, needed: Sequence[str]) -> Non
     advice += f"{call}(), and keep the result's columns."
     if renamed := [f"{label}_y" for label in lacking if f"{label}_y" in frame]:
         advice = f'A merge made {listing(renamed)}: merge with suffixes=("_bank", "").'
+    advice += lacking_hint(frame, lacking[0])
     raise DIFError(f"{call} needs the columns {listing(lacking)}. {advice}")
 
 

@@ -48,8 +48,11 @@ def test_a_short_text_warns_unless_spaces_fill_it():
     raw = pd.DataFrame({"text": ["ABC", "AB"]})
     with pytest.warns(DIFWarning, match="2 answers for 3 items in row 1"):
         same(raw.dif.score(response="text", key="ABC"), [[1, 1, 1], [1, 1, NAN]])
-    padded = pd.DataFrame({"text": ["AB   ", "A  "]})
-    same(padded.dif.score(response="text", key="ABC"), [[1, 1, NAN], [1, NAN, NAN]])
+    padded = pd.DataFrame({"text": ["AB   ", "A  ", " ABC"]})
+    same(
+        padded.dif.score(response="text", key="ABC"),
+        [[1, 1, NAN], [1, NAN, NAN], [1, 1, 1]],
+    )
 
 
 def test_a_text_named_as_an_item_leads_to_response():

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 from pandas.testing import assert_frame_equal
 
-from pandas_dif import DIFWarning
+from pandas_dif import DIFError, DIFWarning
 from tests.support import LONG, quietly, simulate, to_long
 
 #: The same people answer every item of both subjects, so the counts tell nothing.
@@ -100,3 +100,16 @@ def test_frames_with_and_without_a_record_stack(order):
     with pytest.warns(DIFWarning, match=r"as with by=\['subject'\]"):
         found = sizes(pd.concat([other, unrecorded(SPLIT)][::order]))
     assert found == [12, 6, 6][::order]
+
+
+def test_a_level_is_one_however_a_file_spelled_it():
+    numbered = WHOLE.assign(focal=[1] * 6 + ["1.0"] * 6, group=["g", " g"] * 6)
+    assert sizes(numbered) == [12]
+
+
+@pytest.mark.parametrize("call", ["brief", "summary", "empirical_bayes"])
+def test_a_badly_read_result_says_why(call):
+    with pytest.raises(DIFError, match="sep=';'"):
+        getattr(pd.read_csv(io.StringIO(WHOLE.to_csv(sep=";"))).dif, call)()
+    with pytest.raises(DIFError, match="as they were"):
+        getattr(WHOLE.rename(columns=str.upper).dif, call)()

@@ -178,6 +178,7 @@ def test_an_empty_frame_stays_empty():
         ([1, 2, 3, 99], 2, "99 in item 'q' counted as wrong"),
         (["BC", "B"], {"q": ["B", "C"]}, "multi-select key as one text"),
         (["1,3", "3, 1"], "1,3", "'3, 1' in item 'q' counted as wrong"),
+        (["B", "b.", "(B)", "C"], "B", r"'b.', '\(B\)' in item 'q' counted as wrong"),
         (["CAB", "ABC", "BCA"], "CAB", "counted in any order"),
     ],
 )

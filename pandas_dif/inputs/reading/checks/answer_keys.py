@@ -66,6 +66,14 @@ def doubtful_key(
             f"{listing(codes)} in {item} counted as wrong, but may belong in missing= "
             "or omitted="
         )
+    bare = {label_key(answer) for answer in key if isinstance(answer, str)}
+    if marked := [
+        x for x in wrong if label_key(str(x).strip(" .()")) in bare - {label_key(x)}
+    ]:
+        yield _doubt(
+            f"{listing(marked)} in {item} counted as wrong (if it is right, list it in "
+            "the key)"
+        )
     together = in_any_order("".join(map(options, key)))
     if len(key) > 1 and together and together in map(in_any_order, [*right, *wrong]):
         yield _doubt(
