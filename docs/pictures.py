@@ -10,7 +10,9 @@ import pandas_dif
 def main() -> None:
     exam = pandas_dif.datasets.simulated_exam()
     call = {"item": slice("q1", "q20"), "group": "gender", "focal": "F"}
-    small = exam.head(1000).dif.mantel_haenszel(**call).dif.empirical_bayes()
+    small = (
+        exam.head(1000).dif.mantel_haenszel(**call).dif.empirical_bayes(prior="mixture")
+    )
     pair = Figure(figsize=(11, 5), layout="constrained").subplots(1, 2)
     small.dif.plot("shrinkage", ax=pair[0])
     pictures = {

@@ -84,8 +84,9 @@ class Contents:
     #: For each item, its ``text``, ``content`` and ``key``, as far as they are known.
     bank: Mapping[Any, Mapping[str, str]]
     settings: Mapping[str, str]
-    #: What the groups' means are of.
+    #: What the groups' means are of, and any score that was given to match on.
     mean_of: str
+    matched_on: str
     left_out: Sequence[str]
     doubts: Sequence[Doubt]
     alpha: float

@@ -137,7 +137,7 @@ def _card(
             for one in results
         ],
         "notes": list(dict.fromkeys(one["note"] for one in results if one["note"])),
-        "image": picture and images.curves(picture),
+        "image": picture and len(picture.means) and images.curves(picture),
     }
 
 

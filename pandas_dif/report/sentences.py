@@ -127,6 +127,7 @@ def remarks(analyses: Sequence[Analysis]) -> list[str]:
 def picture_key(analyses: Sequence[Analysis], contents: Contents) -> str:
     """How to read the plots that one comparison's flagged items have."""
     pictures = [picture for one in analyses for picture in one.pictures.values()]
+    pictures = [picture for picture in pictures if len(picture.means)]
     if not pictures:
         return ""
     text = "Each plot shows how the groups did on the item, from low scorers to high. "

@@ -171,8 +171,9 @@ def _contents(
         sections=sections,
         summary=count_classes(Saved(rows, [column.name for column in roles.by])),
         bank=bank,
-        settings=settings(gathered.data, gathered.choice.bayes, facts),
+        settings=settings(gathered.data, gathered.choice, facts),
         mean_of="total score" if match is None else name(match),
+        matched_on=roles.match_term or ("" if match is None else name(match)),
         left_out=[s.replace(' by missing="drop"', "") for s in left_out]
         + not_compared(data),
         doubts=gathered.doubts() + [Doubt(False, message) for message in others],

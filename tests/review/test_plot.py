@@ -19,7 +19,7 @@ ITEMS = [f"q{number}" for number in range(1, 21)]
 EXAM = datasets.simulated_exam()
 CALL = {"item": ITEMS, "group": "gender", "focal": "F"}
 MH = EXAM.dif.mantel_haenszel(**CALL)
-EB = MH.dif.empirical_bayes()
+EB = MH.dif.empirical_bayes(prior="mixture")
 ETS = [("size of B", -1), ("size of B", 1), ("size of C", -1.5), ("size of C", 1.5)]
 CHANCES = ["prob_c_minus", "prob_b_minus", "prob_a", "prob_b_plus", "prob_c_plus"]
 

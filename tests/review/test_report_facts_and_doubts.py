@@ -143,10 +143,10 @@ def test_each_link_leads_to_its_items_card(exam):
 def test_methods_side_by_side_with_empirical_bayes(exam, pictures):
     methods = {"logistic": {"test": "uniform"}, "mantel_haenszel": {}}
     report = exam.dif.report(
-        **CALL, method=methods | {"empirical_bayes": {"prior": "reml"}}
+        **CALL, method=methods | {"empirical_bayes": {"prior": "mixture"}}
     )
     compared = exam.dif.compare(**CALL, methods=methods)
-    shrunk = exam.dif.mantel_haenszel(**CALL).dif.empirical_bayes(prior="reml")
+    shrunk = exam.dif.mantel_haenszel(**CALL).dif.empirical_bayes(prior="mixture")
     assert_same(report.result[compared.columns][:40], compared)
     assert_same(report.result[shrunk.columns][40:], shrunk)
     q7 = report.result[report.result.item == "q7"]

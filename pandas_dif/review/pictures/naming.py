@@ -21,6 +21,8 @@ def sides_of(sample: Sample, favors: str = FAVORS) -> Sides:
     comparison, by = sample.comparison, [c.name for c in sample.book.roles.by]
     row = dict(zip(by, sample.cell, strict=True)) | {"group": comparison.name}
     row |= dict(zip(("reference", "focal"), comparison.levels, strict=False))
+    if sample.options.versus != "rest" and (comparison.lookup == 0).sum() > 1:
+        row["reference"] = f"{row['reference']} together"
     return Sides.of(row, by, favors)
 
 

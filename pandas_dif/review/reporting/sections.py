@@ -22,6 +22,7 @@ from pandas_dif.methods.bayes.empirical_bayes import empirical_bayes
 from pandas_dif.report.contents import Analysis, Doubt, Section
 from pandas_dif.report.sentences import named
 from pandas_dif.results.frame import Block, tidy
+from pandas_dif.results.glossary.shared import TRAILING
 from pandas_dif.review.compare import readings, suited
 from pandas_dif.review.curves import weighted
 from pandas_dif.review.pictures.items import pictures
@@ -65,7 +66,7 @@ class Gathered:
         blocks = [block for method in shown for block in self._blocks[method]]
         frames = [tidy(blocks, driver.result_columns(shown, options))] if shown else []
         result = pd.concat([*frames, *self._shrunk], ignore_index=True)
-        return result[[*result.columns.drop("note"), "note"]]
+        return result[[*result.columns.drop(list(TRAILING)), *TRAILING]]
 
     def doubts(self) -> list[Doubt]:
         found = []

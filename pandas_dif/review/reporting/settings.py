@@ -20,6 +20,7 @@ from pandas_dif.report.sentences import named
 from pandas_dif.results.wording import counted, method_name, name
 from pandas_dif.review.pictures.naming import own_score
 from pandas_dif.review.pictures.scales import cuts_of
+from pandas_dif.review.reporting.methods import Choice
 
 _OMITTED = "A person who left an item blank is left out of that item's comparison."
 _MISSING = {
@@ -49,14 +50,16 @@ _UNTOLD = ("cuts", "progress", "survey", "covariates")
 
 def settings(
     readings: Mapping[Method, Data],
-    bayes: Mapping[str, Any] | None,
+    choice: Choice,
     facts: Sequence[Facts],
 ) -> dict[str, str]:
     first, data = next(iter(readings.items()))
     roles, options = data.book.roles, data.options
     told = {method_name(m.name): _class_rule(m) + _options(_own(m)) for m in readings}
-    if bayes is not None:
-        told[method_name("empirical_bayes")] = _BAYES + _options(bayes)
+    if choice.bayes is not None:
+        told[method_name("empirical_bayes")] = _BAYES + _options(choice.bayes)
+    if choice.source and choice.hidden:
+        del told[method_name(choice.source.name)]
     matched: dict[str, list[str]] = {}
     for method, own in readings.items():
         text = _matching(own, method, facts)
