@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from pandas_dif._arrays import Floats
-from pandas_dif.irt.model import mean_and_variance
-from pandas_dif.irt.response import logistic
+from pandas_dif.irt.item_models import ItemModel
+from pandas_dif.irt.marginal.model import mean_and_variance
 
 # Much finer than the fitting grid, because an absolute difference has corners.
 _Z = np.linspace(-7, 7, 701)
@@ -26,9 +26,10 @@ FOCAL_WEIGHTS = normal_weights(_Z)
 
 @dataclass(frozen=True)
 class ItemCurves:
-    """An item under the augmented model."""
+    """An item with its own parameters in the reference and the focal group."""
 
-    #: The slope and then the intercepts, group × parameter.
+    model: ItemModel
+    #: Group × value.
     values: Floats
     #: The coefficients of the focal group's log density.
     density: Floats
@@ -42,13 +43,13 @@ class ItemCurves:
         """The mean and variance of the focal group's ability."""
         return mean_and_variance(self.density)
 
-    def at_least(self, theta: Floats) -> Floats:
-        """The boundary curves, group × threshold × point."""
-        return logistic(self.values[:, :1, None] * theta + self.values[:, 1:, None])
+    def chances(self, theta: Floats) -> Floats:
+        """Group × point × category."""
+        return self.model.probabilities(self.values[:, None], theta)
 
     def true_scores(self, theta: Floats) -> Floats:
         """The expected item score, group × point."""
-        return np.asarray(self.scores[0] + np.diff(self.scores) @ self.at_least(theta))
+        return self.chances(theta) @ self.scores
 
     def gap(self) -> Floats:
         """The reference's true score less the focal's, across the focal group."""
@@ -68,8 +69,8 @@ class ItemCurves:
         """
         theta, gap = self._focal_points, self.gap()
         by_item = self._gradients(theta, (1, -1)) @ FOCAL_WEIGHTS
-        centred = (gap - gap @ FOCAL_WEIGHTS) * FOCAL_WEIGHTS
-        gradient = np.append(by_item, [theta @ centred, theta**2 @ centred])
+        centered = (gap - gap @ FOCAL_WEIGHTS) * FOCAL_WEIGHTS
+        gradient = np.append(by_item, [theta @ centered, theta**2 @ centered])
         variance = gradient @ self.covariance @ gradient
         return float(np.sqrt(variance)) if variance > 1e-24 else np.nan
 
@@ -79,8 +80,10 @@ class ItemCurves:
         return np.asarray(mean + np.sqrt(variance) * _Z)
 
     def _gradients(self, theta: Floats, signs: tuple[int, int]) -> Floats:
-        passing = self.at_least(theta)
-        worth = np.outer(signs, np.diff(self.scores))[..., None]
-        rise = worth * passing * (1 - passing)
-        by_slope = rise.sum(axis=1, keepdims=True) * theta
-        return np.concatenate([by_slope, rise], axis=1).reshape(-1, len(theta))
+        """Of a signed sum of the true scores, parameter × point."""
+        worth = (
+            self.chances(theta) * np.outer(signs, self.scores - self.scores[0])[:, None]
+        )
+        by_value = self.model.gradients(self.values[:, None], theta)
+        rises: Floats = np.einsum("gqk,gqkv->gvq", worth, by_value)
+        return rises.reshape(-1, len(theta))

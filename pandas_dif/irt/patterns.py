@@ -8,10 +8,14 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
 from pandas_dif._arrays import MISSING, Bools, Codes, Floats, Ints, chunks
+
+#: The fewest patterns that are worth working on as a form of their own.
+_FORM = 128
 
 
 @dataclass(frozen=True)
@@ -26,6 +30,8 @@ class Patterns:
     people: Floats
     #: Items, and ``width``: the most categories that one may have.
     shape: tuple[int, int]
+    #: After ``collapse``: the place here of each pattern that went in, or -1.
+    owners: Ints | None = None
 
     @cached_property
     def starts(self) -> Ints:
@@ -43,8 +49,19 @@ class Patterns:
 
     def parts(self, size: int) -> Iterator[Patterns]:
         """Runs of at most ``size`` patterns."""
-        for start in range(0, len(self.lengths), size):
-            stop = min(start + size, len(self.lengths))
+        return self._between([*range(0, len(self.lengths), size), len(self.lengths)])
+
+    def forms(self) -> Iterator[Patterns]:
+        """Runs of collapsed patterns, cut where their first or last item changes."""
+        ends = self.cells[[self.starts[:-1], self.starts[1:] - 1]] // self.shape[1]
+        edges = [0]
+        for edge in (np.flatnonzero(np.diff(ends).any(axis=0)) + 1).tolist():
+            if edges[-1] + _FORM <= edge <= len(self.lengths) - _FORM:
+                edges.append(edge)
+        return self._between([*edges, len(self.lengths)])
+
+    def _between(self, edges: list[int]) -> Iterator[Patterns]:
+        for start, stop in pairwise(edges):
             cells = self.cells[self.starts[start] : self.starts[stop]]
             rows = slice(start, stop)
             yield Patterns(cells, self.lengths[rows], self.people[rows], self.shape)
@@ -98,9 +115,11 @@ def from_long(
 def collapse(raw: Patterns) -> Patterns:
     """Add up equal patterns, in an order that does not depend on the rows' order."""
     usable = (raw.people > 0) & (raw.lengths > 0)
+    owners = np.full(len(usable), -1)
     if not usable.any():
-        return Patterns(raw.cells[:0], raw.lengths[:0], np.zeros(0), raw.shape)
-    kept, totals, scores = [], [], []
+        return Patterns(raw.cells[:0], raw.lengths[:0], np.zeros(0), raw.shape, owners)
+    kept: list[Ints] = []
+    totals, scores = [], []
     small = np.min_scalar_type(raw.shape[0] * raw.shape[1])
     for length in np.unique(raw.lengths[usable]):
         rows = np.flatnonzero(usable & (raw.lengths == length))
@@ -108,6 +127,7 @@ def collapse(raw: Patterns) -> Patterns:
         cells = windows[raw.starts[rows]].astype(small)
         first, which = distinct_rows(cells)
         scores.append((cells[first] % small.type(raw.shape[1])).mean(axis=1))
+        owners[rows] = which + sum(len(some) for some in kept)
         kept.append(rows[first])
         totals.append(np.bincount(which, raw.people[rows]))
     rows, people = np.concatenate(kept), np.concatenate(totals, dtype=float)
@@ -115,12 +135,13 @@ def collapse(raw: Patterns) -> Patterns:
     ends = raw.cells[[raw.starts[rows + 1] - 1, raw.starts[rows]]] // raw.shape[1]
     order = np.lexsort([np.concatenate(scores), *ends])
     rows, lengths = rows[order], raw.lengths[rows[order]]
+    owners[usable] = np.argsort(order)[owners[usable]]
     pieces = []
     for part in chunks(len(rows), 1 << 13):
         shifts = raw.starts[rows[part] + 1] - np.cumsum(lengths[part])
         places = np.repeat(shifts, lengths[part])
         pieces.append(raw.cells[places + np.arange(len(places))])
-    return Patterns(np.concatenate(pieces), lengths, people[order], raw.shape)
+    return Patterns(np.concatenate(pieces), lengths, people[order], raw.shape, owners)
 
 
 def distinct_rows(rows: Ints) -> tuple[Ints, Ints]:

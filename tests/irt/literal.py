@@ -1,4 +1,4 @@
-"""The two-group graded model, written slowly and literally, to test against."""
+"""The two-group models, written slowly and literally, to test against."""
 
 import numpy as np
 from scipy import optimize, special, stats
@@ -6,10 +6,24 @@ from scipy import optimize, special, stats
 THETA = np.linspace(-6, 6, 61)
 
 
-def category_chances(a, b, theta=THETA):
-    """Category × point."""
+def category_chances(a, b, theta=THETA, model="graded"):
+    """Category × point. In the 3PL, ``b`` is the difficulty and then ``c``."""
+    if model in ("gpcm", "pcm"):
+        terms = np.exp(np.cumsum([0 * theta, *(a * (theta - step) for step in b)], 0))
+        return terms / terms.sum(axis=0)
     at_least = [special.expit(a * (theta - threshold)) for threshold in b]
+    if model == "3pl":
+        at_least = [b[1] + (1 - b[1]) * at_least[0]]
     return -np.diff([np.ones_like(theta), *at_least, np.zeros_like(theta)], axis=0)
+
+
+def draw(items, models, theta, rng):
+    """People × items, each of ``items`` being (a, b1, b2, ...)."""
+    below = (
+        category_chances(a, b, theta, model).cumsum(axis=0)[:-1]
+        for (a, *b), model in zip(items, models, strict=True)
+    )
+    return np.column_stack([(rng.random(len(theta)) > p).sum(axis=0) for p in below])
 
 
 def tabulate(responses):
@@ -18,13 +32,15 @@ def tabulate(responses):
     return np.unique(codes, axis=0, return_counts=True)
 
 
-def log_likelihood(table, items, mean=0.0, variance=1.0):
+def log_likelihood(table, items, mean=0.0, variance=1.0, models=None):
     """``table`` is from ``tabulate``, and each of ``items`` is (a, b1, b2, ...)."""
     responses, counts = table
     prior = np.exp(-((THETA - mean) ** 2) / (2 * variance))
     joint = np.tile(prior / prior.sum(), (len(responses), 1))
-    for column, (a, *b) in zip(responses.T, items, strict=True):
-        joint *= np.vstack([category_chances(a, b), np.ones_like(THETA)])[column]
+    models = models or ["graded"] * len(items)
+    for column, (a, *b), model in zip(responses.T, items, models, strict=True):
+        chances = category_chances(a, b, model=model)
+        joint *= np.vstack([chances, np.ones_like(THETA)])[column]
     return counts @ np.log(np.maximum(joint.sum(axis=1), 1e-300))
 
 

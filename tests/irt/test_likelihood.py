@@ -6,11 +6,17 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
-from pandas_dif.irt import categories, covariance
-from pandas_dif.irt.calibration import Calibration, Settings
-from pandas_dif.irt.design import Design, Layout
-from pandas_dif.irt.information import information_along, observed_information
-from pandas_dif.irt.likelihood import Likelihood
+from pandas_dif.irt.item_models import MODELS
+from pandas_dif.irt.marginal import categories, covariance
+from pandas_dif.irt.marginal.calibration import Calibration
+from pandas_dif.irt.marginal.design import Design
+from pandas_dif.irt.marginal.information import (
+    information_along,
+    observed_information,
+    pattern_gradients,
+)
+from pandas_dif.irt.marginal.layout import Layout
+from pandas_dif.irt.marginal.likelihood import Likelihood
 from pandas_dif.irt.patterns import collapse, from_long, from_wide
 from tests.irt import literal as literal_irt
 from tests.support import items_of, simulate
@@ -21,34 +27,38 @@ def wide(responses, weights=None):
     return from_wide(codes, np.ones(len(responses), bool), weights, 5)
 
 
-def random_case(seed, sizes, gaps, people=700):
+def random_case(seed, sizes, gaps, names=("graded",), people=700):
     rng = np.random.default_rng(seed)
     responses = rng.integers(0, sizes, (people, len(sizes))).astype(float)
     responses[rng.random(responses.shape) < gaps] = np.nan
     responses[:5] = np.minimum(np.arange(5)[:, None], np.array(sizes) - 1)
-    patterns = collapse(wide(responses))
-    design = Design.of(patterns, Layout.of(patterns.counts, 61))
-    slopes = rng.uniform(0.5, 2, len(sizes)) * rng.choice([-1, 1, 1], len(sizes))
-    intercepts = [rng.normal() - np.arange(size - 1) for size in sizes]
-    values = np.concatenate([slopes, *intercepts, [0.3 / 1.4, -0.5 / 1.4]])
-    items = [[a, *(-d / a)] for a, d in zip(slopes, intercepts, strict=True)]
-    return responses, design, values, items
+    names = np.resize(names, len(sizes)).tolist()
+    layout = Layout.of(tuple(MODELS[n] for n in names), np.array(sizes) - 1, 61)
+    items, values = [], []
+    for name, size in zip(names, sizes, strict=True):
+        a = rng.uniform(0.5, 2) * rng.choice([-1, 1, 1])
+        b = (np.arange(size - 1) - rng.normal()) / a
+        items.append([a, *b, *[0.2] * (name == "3pl")])
+        values.append(MODELS[name].from_thresholds(a, b, 0.2))
+    values = np.concatenate([*values, [0.3 / 1.4, -0.5 / 1.4]])
+    return responses, Design.of(collapse(wide(responses)), layout), values, items
 
 
 CASES = {
     "binary": ([2] * 12, 0.0),
-    "mixed with gaps": ([2, 3, 5, 2, 4, 2, 3], 0.2),
-    "sparse": ([2, 3] * 20, 0.93),
+    "every model": ([2, 3, 5, 2, 4, 3, 2], 0.2, ("3pl", "gpcm", "graded")),
+    "sparse": ([2, 3] * 20, 0.93, ("graded", "pcm")),
 }
 
 
 @pytest.mark.parametrize("case", CASES)
 def test_value_and_derivatives_match_the_literal_likelihood(case):
     responses, design, values, items = random_case(1, *CASES[case])
-    assert isinstance(design.blocks[0].marks, np.ndarray) == (case != "sparse")
+    assert isinstance(design.blocks[0].stored, np.ndarray) == (case != "sparse")
     group = Likelihood(design, values)
+    names = [model.name for model in design.layout.models]
     expected = literal_irt.log_likelihood(
-        literal_irt.tabulate(responses), items, 0.3, 1.4
+        literal_irt.tabulate(responses), items, 0.3, 1.4, names
     )
     assert group.value == pytest.approx(expected, rel=1e-11)
 
@@ -60,14 +70,30 @@ def test_value_and_derivatives_match_the_literal_likelihood(case):
         assert group.gradient() @ direction == pytest.approx(slope, rel=1e-5)
         bend = (down.gradient() - up.gradient()) / 2e-5
         assert_allclose(information @ direction, bend, rtol=1e-5, atol=1e-3)
+    exact = directions.T @ information @ directions
     assert_allclose(
-        information_along(group, directions), directions.T @ information @ directions
+        information_along(group, directions), exact, atol=1e-5 * exact.max()
     )
+
+    total = np.zeros(len(values))
+    for block, (places, each) in zip(
+        design.blocks, pattern_gradients(group), strict=True
+    ):
+        total[places] += each @ block.people
+    assert_allclose(total, group.gradient(), atol=1e-4)
+
+
+def test_a_misleading_neighbor_does_not_change_the_likelihood():
+    _, design, values, _ = random_case(3, [5] * 30, 0.0, people=20)
+    far = values.copy()
+    far[-2:] = [200, -25]
+    found = Likelihood(design, values, near=Likelihood(design, far))
+    assert found.value == pytest.approx(Likelihood(design, values).value, rel=1e-12)
 
 
 def test_thresholds_out_of_order_are_impossible():
     _, design, values, _ = random_case(1, [3, 3, 3], 0.0)
-    values[[3, 4]] = values[[4, 3]]
+    values[[1, 2]] = values[[2, 1]]
     assert Likelihood(design, values).value == -np.inf
 
 
@@ -84,16 +110,20 @@ def test_layout_row_order_and_weights_give_the_same_patterns(seed, gaps):
     for found in (collapse(long), collapse(wide(responses, weights * 1.0))):
         assert_array_equal(found.cells, expected.cells)
         assert_array_equal(found.people, expected.people)
+    kept = found.owners >= 0
+    assert_array_equal(np.bincount(found.owners[kept], weights[kept]), found.people)
     assert expected.counts[0, 1] == weights[responses[:, 0] == 1].sum()
 
 
-@pytest.mark.parametrize("anchors", [3, 12])
-def test_projected_covariance_matches_the_whole_inverse(anchors):
-    frame = simulate(3, people=900, items=12, categories=3, gaps=0.1, dif=1.5)
+@pytest.mark.parametrize(
+    ("name", "anchors"), [("graded", 3), ("gpcm", 12), ("3pl", 12)]
+)
+def test_projected_covariance_matches_the_whole_inverse(name, anchors):
+    size = 2 if name == "3pl" else 3
+    frame = simulate(3, people=900, items=12, categories=size, gaps=0.1, dif=1.5)
     groups = [wide(frame.loc[frame.g == g, items_of(frame)].to_numpy()) for g in "FM"]
-    calibration = Calibration(
-        groups, np.tile(np.arange(5.0), (12, 1)), Settings(), True
-    )
+    scores, models = np.tile(np.arange(5.0), (12, 1)), (MODELS[name],) * 12
+    calibration = Calibration(map(collapse, groups), scores, models, merge=True)
     base = calibration.sharing(np.arange(12) < anchors)
     fit = calibration.refit(base, base.point.model.toggled(0))
     place = fit.point.model.place

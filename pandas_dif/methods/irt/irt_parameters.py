@@ -9,9 +9,8 @@ import numpy as np
 import pandas as pd
 
 from pandas_dif._arrays import Floats
-from pandas_dif._errors import DIFError
+from pandas_dif._errors import DIFError, check_choice
 from pandas_dif._progress import tracking
-from pandas_dif.driver.docstrings import documented
 from pandas_dif.driver.response_patterns import read_test
 from pandas_dif.driver.result_rows import COMPARISON, sample_block
 from pandas_dif.inputs.call.options import (
@@ -22,18 +21,18 @@ from pandas_dif.inputs.call.options import (
     Options,
     Selector,
     Values,
+    Versus,
 )
-from pandas_dif.irt.calibration import item_estimate
-from pandas_dif.irt.covariance import whole
-from pandas_dif.irt.model import mean_and_variance
+from pandas_dif.irt.marginal.calibration import item_estimate
+from pandas_dif.irt.marginal.model import mean_and_variance
+from pandas_dif.methods.irt.docstrings import documented
 from pandas_dif.methods.irt.fitting import (
     NOT_CONVERGED,
     ROLES,
     UNDETERMINED,
     Fitting,
-    ItemModel,
-    check_items,
-    settings_of,
+    ModelOption,
+    Settings,
     spread_note,
 )
 from pandas_dif.results.frame import Block, Pick, tidy
@@ -50,54 +49,44 @@ def irt_parameters(
     group: Labels = None,
     reference: LevelsByColumn = None,
     focal: LevelsByColumn = None,
+    versus: Versus = "reference",
     anchor: Selector = None,
     by: Labels = None,
     freq_weights: Values = None,
     missing: Missing = "omit",
-    model: ItemModel = "graded",
+    model: ModelOption = "graded",
+    omnibus: bool = False,
     equal_variance: bool = False,
     quadrature_points: int = 61,
     progress: bool = True,
 ) -> pd.DataFrame:
-    """Fit the graded response model, and give each item's slope and thresholds.
+    """Fit an item response model, and give each item's parameters.
 
-    The chance of category ``k`` or above is ``1 / (1 + exp(-a * (theta - bk)))``. The
-    result can be passed to ``ability`` as its ``parameters``.
+    In the graded model, the chance of category ``k`` or above is
+    ``1 / (1 + exp(-a * (theta - bk)))``. The result can be passed to ``ability`` or
+    ``irt_score_test`` as ``parameters``.
 
     Parameters
     ----------
     %(shared)s
-    formula : str, optional
-        ``"items ~ groups"``, in place of `item` and `group`.
-    person : label, optional
-        In long data, the column of person ids, which is then required.
     group : label or list of labels, optional
         Without it, everyone's ability is standard normal. With it, only the reference
         group's is, and each focal group is fitted with the reference in turn.
     anchor : label, list of labels, slice or compiled regex, optional
         With `group`: the items that the groups share. Default: all, which is the
         compact model of ``irt_likelihood_ratio``. Any other item gets two rows.
-    missing : {"omit", "wrong", "drop"}, default "omit"
-        A missing response is left out of the likelihood ("omit"), or gets the item's
-        lowest score ("wrong"); or its person is left out altogether ("drop").
-    model : {"graded", "rasch"}, default "graded"
-        A slope for each item, or one for all.
-    equal_variance : bool, default False
-        Fix the focal group's variance at 1.
-    quadrature_points : int, default 61
-        Evenly spaced abilities from -6 to 6, over which the likelihood is summed.
-    progress : bool, default True
-        Show a progress bar once the call has lasted two seconds.
+    omnibus : bool, default False
+        Fit all levels of `group` in one model, and so on one scale.
 
     Returns
     -------
     DataFrame
-        One row an item: ``n``, ``a``, thresholds ``b1``, ``b2``, ..., their standard
-        errors, and ``score0``, ``score1``, ..., the value of each category. Items with
-        fewer categories than the widest are padded with NaN. An item that is constant
-        has only NaN, and a ``note``. With `group` there are also ``focal_mean``,
-        ``focal_variance`` and ``role``: "both" for a shared item, and else "reference"
-        or "focal". The rows whose ``role`` is not "reference" score the focal group.
+        One row an item: ``n``, ``a``, thresholds ``b1``, ``b2``, ..., in the 3PL ``c``,
+        their standard errors, ``score0``, ``score1``, ..., the value of each category,
+        and ``model``. Items with fewer categories than the widest are padded with NaN.
+        An item that is constant has only NaN, and a ``note``. With `group`, each focal
+        level has its own rows, with ``focal_mean``, ``focal_variance`` and ``role``:
+        "both" for a shared item, and else "reference" or "focal".
 
     Examples
     --------
@@ -111,14 +100,19 @@ def irt_parameters(
     2   q3  0.87         0.07 -1.08          0.09
     """
     options = Options.of(locals())
-    settings = settings_of(model, equal_variance, quadrature_points, progress)
+    check_choice("omnibus", omnibus, (True, False))
+    settings = Settings(model, equal_variance, quadrature_points, progress)
     checked = read_test(data, options)
-    check_items(checked)
+    settings.check_items(checked)
     grouped = bool(checked.book.roles.groups)
     if anchor is not None and not grouped:
         raise DIFError("anchor names the items that groups share: give group= too.")
+    if omnibus and not grouped:
+        raise DIFError("omnibus fits all groups in one model: give group= too.")
+    if omnibus and versus == "rest":
+        raise DIFError('omnibus=True fits each group on its own. Drop versus="rest".')
     width = max(2, *(len(scores) for scores in checked.book.scores))
-    names = ["a", *(f"b{k}" for k in range(1, width))]
+    names = ["a", *(f"b{k}" for k in range(1, width)), *"c" * ("3pl" in settings.names)]
     floats = [
         *names,
         *(f"{name}_std_error" for name in names),
@@ -127,43 +121,49 @@ def irt_parameters(
     ]
     blocks: list[Block] = []
     with tracking("Fitting", "model", progress) as bar:
-        for sample in checked.samples():
-            bar.expect(max(checked.book.size("by") - len(blocks), 1))
-            blocks.append(_block(Fitting(sample, settings, bar, merge=False), floats))
+        bar.expect(len(checked.analyses(pooled=omnibus)))
+        for sample in checked.samples(pooled=omnibus):
+            fitting = Fitting(sample, settings, bar, merge=False)
+            for focal in range(1, max(sample.n_groups, 2)):
+                blocks.append(_block(fitting, focal, floats))
             bar.advance(1)
     leading = (*COMPARISON, "role") if grouped else ("item",)
-    return tidy(blocks, [*leading, "n", *floats, "note"])
+    return tidy(blocks, [*leading, "n", *floats, "model", "note"])
 
 
-def _block(fitting: Fitting, floats: list[str]) -> Block:
-    rows = list(_rows(fitting))
+def _block(fitting: Fitting, focal: int, floats: list[str]) -> Block:
+    rows, sample = list(_rows(fitting, focal)), fitting.sample
     values: dict[str, Any] = {
         name: [row.get(name, np.nan) for row in rows]
-        for name in ("role", "n", "note", *floats)
+        for name in ("role", "n", "model", "note", *floats)
     }
-    places = fitting.items[[row["item"] for row in rows]]
-    values["item"] = Pick(fitting.sample.book.items, places)
-    return sample_block(fitting.sample, len(rows), values)
+    values["item"] = Pick(sample.book.items, fitting.items[[r["item"] for r in rows]])
+    values["focal"] = Pick(sample.comparison.levels[focal : focal + 1])
+    return sample_block(sample, len(rows), values)
 
 
-def _rows(fitting: Fitting) -> Iterator[dict[str, Any]]:
+def _rows(fitting: Fitting, focal: int) -> Iterator[dict[str, Any]]:
     obstacle, counts = fitting.obstacle(), fitting.calibration.counts
+    setup = fitting.calibration.setup
+    if not (obstacle or setup.answered[0].any()):
+        obstacle = "Nobody in the reference group has a response, so there is no scale."
     shared: dict[str, Any] = {}
     if not obstacle:
         point = fitting.base.point
-        covariance = whole(point)
-        mean, variance = mean_and_variance(point.values[1, -2:])
-        shared = {"focal_mean": mean, "focal_variance": variance}
-        failed = "" if fitting.base.converged else NOT_CONVERGED
+        mean, variance = mean_and_variance(point.values[focal, -2:])
+        if setup.answered[focal].any():
+            shared = {"focal_mean": mean, "focal_variance": variance}
         doubts = [
-            failed,
+            "" if fitting.base.converged else NOT_CONVERGED,
             spread_note(mean, variance)[0],
             *fitting.doubts(point.steep_anchors),
         ]
     for item, anchored in enumerate(fitting.anchor):
-        for group, role in enumerate(["both"] if anchored else ROLES):
+        roles = {0: "both"} if anchored else dict(zip((0, focal), ROLES, strict=True))
+        for group, role in roles.items():
             own = counts[:, item].sum(axis=0) if anchored else counts[group, item]
             row = {"item": item, "role": role, "n": np.rint(own.sum()), **shared}
+            row["model"] = setup.layout.models[item].name
             if not own.any():
                 row["note"] = "Nobody here answered this item."
             elif np.count_nonzero(own) == 1:
@@ -171,31 +171,37 @@ def _rows(fitting: Fitting) -> Iterator[dict[str, Any]]:
             elif obstacle:
                 row["note"] = obstacle
             else:
-                found, sentences = _fitted(fitting, item, group, own, covariance)
+                found, sentences = _fitted(fitting, item, group, own)
                 row.update(found, note=" ".join(filter(None, sentences + doubts)))
             yield row
 
 
 def _fitted(
-    fitting: Fitting, item: int, group: int, counts: Floats, covariance: Floats
+    fitting: Fitting, item: int, group: int, counts: Floats
 ) -> tuple[dict[str, float], list[str]]:
     """The parameters of the categories that have people, and their notes."""
     point, calibration = fitting.base.point, fitting.calibration
-    used = np.flatnonzero(counts)
-    kept = np.append(0, calibration.categories.lookup[item, used[1:]])
-    own = calibration.setup.layout.places(item)[kept]
+    used, layout = np.flatnonzero(counts), calibration.setup.layout
+    model, cuts = layout.models[item], calibration.categories.lookup[item, used]
+    own = layout.places(item)[[0, *cuts[1:], *[-1] * model.n_guessing]]
     places = point.model.place[group, own]
-    part = covariance[np.ix_(places, places)]
-    estimate = item_estimate(point.values[group, own], places, part)
-    found = {}
-    for k, score in enumerate(fitting.sample.scores[fitting.items[item], used]):
-        name = f"b{k}" if k else "a"
-        found[name], found[f"{name}_std_error"] = estimate.values[k], estimate.errors[k]
-        found[f"score{k}"] = score
-    sentences = list(fitting.slope_notes(item, {"both": estimate}))
+    part = fitting.covariance[np.ix_(places, places)]
+    estimate = item_estimate(model, point.values[group, own], places, part)
+    names = ["a", *(f"b{k}" for k in range(1, len(used))), "c"]
+    found = dict(zip(names, estimate.values, strict=False))
+    found |= zip((f"{name}_std_error" for name in names), estimate.errors, strict=False)
+    scores = fitting.sample.scores[fitting.items[item], used]
+    found |= {f"score{k}": score for k, score in enumerate(scores)}
+    slope = estimate.values[0], estimate.errors[0]
+    sentences = list(fitting.slope_notes(item, {0: slope}))
     if not estimate.determined:
         sentences.append(UNDETERMINED)
     unused = (counts == 0) & calibration.counts[:, item].any(axis=0)
+    if not model.cumulative and (np.diff(cuts) > 1).any():
+        return {}, [
+            f"This group never uses category {fitting.scores(item, unused)}, so its "
+            "steps have no finite estimate. Merge it with a neighbor."
+        ]
     if unused.any():
         sentences.append(
             f"This group never uses category {fitting.scores(item, unused)}, so it "

@@ -4,7 +4,8 @@ from pandas_dif.results.glossary._term import Term
 
 _PARAMETERS = {
     "a": "The slope{whose}, without the factor 1.7.",
-    "b{k}": "Threshold k{whose}: where category k or above has a chance of ½.",
+    "b{k}": "Threshold k{whose}: where category k or above has a chance of ½; in "
+    "a partial credit model, where categories k − 1 and k are equally likely.",
 }
 _WHOSE = {
     "": "",
@@ -34,6 +35,15 @@ TERMS = {
             ("_std_error", f"The standard error of ``{name}{suffix}``."),
         )
     },
+    "c": Term("float64", "The 3PL's chance of a right guess, which groups share."),
+    "c_std_error": Term("float64", "The standard error of ``c``."),
+    "model": Term("text", "The item's response model, as in ``model=``."),
+    "rmsd": Term(
+        "float64",
+        "The root mean squared distance of the focal group's mean item score, by "
+        "ability, from the curve that all groups share, over the item's score range.",
+    ),
+    "md": Term("float64", "The mean of that distance: negative if the group is below."),
     "score{k}": Term("float64", "The item score of category k, counted from 0."),
     "n": Term("int64", "The people with a usable response."),
     "sd": Term("float64", "The standard deviation of the item score."),

@@ -10,7 +10,7 @@ from scipy import optimize
 
 import pandas_dif
 from pandas_dif import DIFError
-from pandas_dif.irt import fit
+from pandas_dif.irt.marginal import fit
 from tests.irt import literal as literal_irt
 from tests.irt.literal import Literal
 from tests.support import (
@@ -121,7 +121,8 @@ def test_long_items_outside_studied_and_anchor_are_left_out(graded):
 def test_formula_by_and_compare_agree(graded):
     expected = run(graded[graded.form == "y"])
     found = run(graded, by="form", item=None, group=None, formula="q1+q2+q3+q4+q5 ~ g")
-    assert_same(found[found.form == "y"].drop(columns="form"), expected)
+    found = found[found.form == "y"].drop(columns="form")
+    assert_same(found.assign(by_columns=expected.by_columns[0]), expected)
     stacked = graded[graded.form == "y"].dif.compare(
         item=items_of(graded), group="g", methods=["irt_likelihood_ratio"]
     )
@@ -211,13 +212,20 @@ def test_a_rare_category_that_a_group_lacks_is_merged(graded, rare, shown):
     assert result.category.notna().all()
 
 
-@pytest.mark.parametrize("anchor", [None, ["q3", "q4", "q5"]])
-@pytest.mark.parametrize("change", [{3: 2}, {0: 1}, {1: 0}, {1: 0, 2: 0, 3: 0}])
-def test_a_common_category_that_a_group_lacks_is_evidence(graded, change, anchor):
+@pytest.mark.parametrize(
+    ("anchor", "model"),
+    [(None, "graded"), (["q3", "q4", "q5"], "graded"), (None, "gpcm")],
+)
+@pytest.mark.parametrize(
+    "change", [{3: 2}, {0: 1}, {1: 0}, {1: 0, 2: 3}, {1: 0, 2: 0, 3: 0}]
+)
+def test_a_common_category_that_a_group_lacks_is_evidence(
+    graded, change, anchor, model
+):
     frame = graded.assign(
         q2=graded.q2.where(graded.g == "F", graded.q2.replace(change))
     )
-    row = run(frame, anchor=anchor).iloc[1]
+    row = run(frame, anchor=anchor, model=model).iloc[1]
     assert row.df == 4
     assert row.p_value < 1e-6
     assert np.isfinite([row.estimate, row.std_error]).all()
@@ -228,7 +236,7 @@ def test_a_common_category_that_a_group_lacks_is_evidence(graded, change, anchor
     focal = frame[frame.g == "M"].sort_values("theta")
     few = pd.concat([focal.iloc[[60 * k + 30]].assign(q2=k, count=1) for k in change])
     near = pd.concat([frame.assign(count=10**6), few])
-    limit = run(near, anchor=anchor, freq_weights="count").iloc[1]
+    limit = run(near, anchor=anchor, model=model, freq_weights="count").iloc[1]
     assert limit.statistic / 1e6 == pytest.approx(row.statistic, abs=0.01)
     assert limit.estimate == pytest.approx(row.estimate, abs=1e-3)
 
@@ -307,7 +315,11 @@ def test_a_cell_without_a_group_gets_notes(graded):
         ({"item": ["q1", "q2"]}, "at least three items"),
         ({"item": ["q1", "q2", "same"]}, "Fewer than three items vary"),
         ({"item": None, "group": None, "formula": "q1+q2+q3 ~ g | theta"}, "not match"),
-        ({"model": "3pl"}, "model="),
+        ({"model": "4pl"}, "model="),
+        ({"model": "3pl"}, "right or wrong items.*'q1'"),
+        ({"model": {"q1": "gpcm"}}, "no entry for 'q2'"),
+        ({"model": {"q0": "gpcm"}}, "q0"),
+        ({"omnibus": True, "purify": "ets"}, "no classes"),
         ({"equal_variance": "yes"}, "equal_variance="),
         ({"progress": None}, "progress="),
         ({"quadrature_points": 3}, "quadrature_points"),
@@ -372,7 +384,7 @@ def test_a_binary_curves_band_at_its_threshold_follows_from_the_errors(mixed):
     assert width == pytest.approx(expected, rel=0.01)
 
 
-def test_curves_skip_untested_items_and_split_merged_categories(graded):
+def test_curves_skip_untested_items_and_keep_merged_categories_together(graded):
     frame = graded.assign(q6=1)
     frame.loc[frame.index[frame.g == "F"][0], "q2"] = 4
     shares = frame.dif.curves(
@@ -380,4 +392,4 @@ def test_curves_skip_untested_items_and_split_merged_categories(graded):
     )
     assert "q6" not in set(shares.item)
     assert_allclose(shares.groupby(["item", "level", "score"]).share.sum(), 1)
-    assert shares.response[shares.item == "q2"].max() == 4
+    assert shares.dropna(subset="share").query("item == 'q2'").response.max() == 3

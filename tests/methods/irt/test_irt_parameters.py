@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from pandas_dif import DIFError
-from pandas_dif.irt import fit
+from pandas_dif.irt.marginal import fit
 from tests.irt import literal as literal_irt
 from tests.support import (
     LONG,

@@ -6,7 +6,7 @@ borrows its information matrix, so it needs only a handful of passes over the da
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -14,9 +14,10 @@ from typing import Any
 import numpy as np
 
 from pandas_dif._arrays import Bools, Floats, Ints
-from pandas_dif.irt.information import observed_information
-from pandas_dif.irt.likelihood import Likelihood
-from pandas_dif.irt.model import Model, is_steep
+from pandas_dif.irt.item_models import GUESSING_PRIOR
+from pandas_dif.irt.marginal.information import observed_information
+from pandas_dif.irt.marginal.likelihood import Likelihood
+from pandas_dif.irt.marginal.model import Model, is_steep
 
 #: A fit has converged when a full step would add less than this to G².
 _TOLERANCE = 1e-6
@@ -30,26 +31,35 @@ Solver = Callable[[Floats], Floats]
 
 @dataclass(frozen=True)
 class Curvature:
-    """Each group's information matrices, at or near the current estimates."""
+    """The information at or near the current estimates."""
 
-    observed: list[Floats]
-    complete: list[Floats]
+    groups: list[Likelihood]
+    #: Each group's matrix. Without them, the complete-data information stands in.
+    observed: list[Floats] | None = None
 
     @classmethod
-    def at(cls, groups: list[Likelihood]) -> Curvature:
-        complete = [group.complete_information() for group in groups]
-        return cls([observed_information(group) for group in groups], complete)
+    def at(
+        cls, groups: list[Likelihood], tick: Callable[[], object] = lambda: None
+    ) -> Curvature:
+        observed = []
+        for group in groups:
+            observed.append(observed_information(group))
+            tick()
+        return cls(groups, observed)
+
+    def complete(self) -> Iterable[Floats]:
+        return (group.layout.matrix(group.complete) for group in self.groups)
 
     def solver(self, model: Model, held: Bools) -> Solver:
         """Multiply by the inverse information, leaving the ``held`` estimates still."""
         from scipy.linalg import cho_solve
         from scipy.linalg.lapack import dpotrf
 
-        observed = model.gather_matrices(self.observed)
+        observed = information_of(model, self.observed or self.complete())
         for damping in _DAMPING:
             matrix: Any = observed.copy()
             if damping:
-                matrix += damping * model.gather_matrices(self.complete)
+                matrix += damping * model.gather_matrices(self.complete())
             matrix[held], matrix[:, held] = 0, 0
             diagonal = np.abs(matrix.diagonal())
             matrix.flat[:: model.size + 1] += 1e-8 + 1e-10 * diagonal + damping * 1e-3
@@ -66,6 +76,13 @@ class Curvature:
         return solve
 
 
+def information_of(model: Model, matrices: Iterable[Floats]) -> Floats:
+    """The information about the estimates: each group's, and the prior's."""
+    information = model.gather_matrices(matrices)
+    information[model.guessing, model.guessing] += 1 / GUESSING_PRIOR[1]
+    return information
+
+
 @dataclass(frozen=True)
 class Point:
     """A model at some estimates."""
@@ -73,19 +90,30 @@ class Point:
     model: Model
     x: Floats
     groups: list[Likelihood]
+    #: What a last, tiny step added, if ``groups`` are from just before it.
+    rise: float = 0.0
 
     @classmethod
-    def at(cls, model: Model, x: Floats) -> Point:
-        pairs = zip(model.setup.designs, model.spread(x), strict=True)
-        return cls(model, x, [Likelihood(design, values) for design, values in pairs])
+    def at(cls, model: Model, x: Floats, near: Point | None = None) -> Point:
+        hints = near.groups if near else [None] * len(model.place)
+        parts = zip(model.setup.designs, model.spread(x), hints, strict=True)
+        return cls(model, x, [Likelihood(*part) for part in parts])
 
     @cached_property
     def log_likelihood(self) -> float:
-        return sum(group.value for group in self.groups)
+        """With the log prior of any guessing parameters, up to a constant."""
+        prior = self._off_center @ self._off_center / GUESSING_PRIOR[1] / 2
+        return sum(group.value for group in self.groups) - float(prior) + self.rise
 
     @cached_property
     def gradient(self) -> Floats:
-        return self.model.gather(np.stack([g.gradient() for g in self.groups]))
+        gradient = self.model.gather(np.stack([g.gradient() for g in self.groups]))
+        gradient[self.model.guessing] -= self._off_center / GUESSING_PRIOR[1]
+        return gradient
+
+    @property
+    def _off_center(self) -> Floats:
+        return self.x[self.model.guessing] - GUESSING_PRIOR[0]
 
     @cached_property
     def values(self) -> Floats:
@@ -99,10 +127,14 @@ class Point:
         return np.subtract(self.x >= high - 1e-9, self.x <= low + 1e-9, dtype=np.int8)
 
     @property
+    def slopes(self) -> Floats:
+        """Group × item."""
+        return self.values[:, self.model.setup.layout.slopes]
+
+    @property
     def steep_anchors(self) -> Bools:
         """The shared items whose slope ran to its bound."""
-        slopes = self.values[0, : len(self.model.free)]
-        return np.asarray(is_steep(slopes) & ~self.model.free)
+        return np.asarray(is_steep(self.slopes[0]) & ~self.model.free)
 
     @property
     def held(self) -> Bools:
@@ -119,9 +151,9 @@ class Fit:
     curvature: Curvature
     solve: Solver
 
-    def refreshed(self) -> Fit:
+    def refreshed(self, tick: Callable[[], object]) -> Fit:
         """With the curvature at the estimates themselves, for other fits to borrow."""
-        curvature = Curvature.at(self.point.groups)
+        curvature = Curvature.at(self.point.groups, tick)
         solve = curvature.solver(self.point.model, self.point.held)
         return replace(self, curvature=curvature, solve=solve)
 
@@ -130,19 +162,20 @@ def maximize(
     point: Point,
     curvature: Curvature | None = None,
     tick: Callable[[], object] = lambda: None,
+    *,
+    last_unseen: bool = False,
 ) -> Fit:
     """Climb from ``point``. The likelihood never falls. ``tick`` is called each step.
 
     scipy's quasi-Newton methods cannot start from a given curvature, which is what
-    makes these fits short.
+    makes these fits short. With ``last_unseen``, a last step whose outcome is sure is
+    taken without a pass over the data.
     """
     model = point.model
     # A new information matrix costs about as much as this many steps.
     patience = 8 + model.size // 50
     due = 4 if curvature is None else patience
-    if curvature is None:
-        complete = [group.complete_information() for group in point.groups]
-        curvature = Curvature(complete, complete)
+    curvature = curvature or Curvature(point.groups)
     held, solve, fresh = point.held, curvature.solver(model, point.held), False
     history: list[tuple[Floats, Floats]] = []
     tolerance = max(_TOLERANCE, 1e-13 * abs(point.log_likelihood))
@@ -151,8 +184,13 @@ def maximize(
         step = _direction(point.gradient, history, solve)
         step[point.side * step > 0] = 0
         gain = float(point.gradient @ step)
-        if gain < tolerance and curvature.observed is not curvature.complete:
+        if gain < tolerance and curvature.observed:
             return Fit(point, True, curvature, solve)
+        if last_unseen and history and _is_sure(step, gain, history[-1]):
+            ahead = Point(model, point.x + step, point.groups)
+            # The prior is known at the new estimates already.
+            rise = point.log_likelihood + gain / 2 - ahead.log_likelihood
+            return Fit(replace(ahead, rise=rise), True, curvature, solve)
         better = _search(point, step, gain) if gain >= tolerance else None
         if better is None and fresh:
             return Fit(point, gain < 1e3 * tolerance, curvature, solve)
@@ -165,10 +203,16 @@ def maximize(
         due -= 1
         fresh = better is None or due == 0
         if fresh:
-            curvature, due = Curvature.at(point.groups), patience
+            curvature, due = Curvature.at(point.groups, tick), patience
         if fresh or (point.held != held).any():
             held, solve, history = point.held, curvature.solver(model, point.held), []
     return Fit(point, False, curvature, solve)
+
+
+def _is_sure(step: Floats, gain: float, last: tuple[Floats, Floats]) -> bool:
+    """Whether a step is tiny, and steps shrink so fast that its gain is as foreseen."""
+    moved, turned = last
+    return bool(np.abs(step).max() < 5e-4 and gain**3 < 1e-8 * (moved @ turned))
 
 
 def _direction(
@@ -193,7 +237,9 @@ def _search(point: Point, step: Floats, gain: float) -> Point | None:
     over = np.abs(step) > room
     length = float((room[over] / np.abs(step[over])).min(initial=1))
     for _ in range(20):
-        trial = Point.at(point.model, np.clip(point.x + length * step, low, high))
+        trial = Point.at(
+            point.model, np.clip(point.x + length * step, low, high), point
+        )
         if trial.log_likelihood > point.log_likelihood + 1e-4 * length * gain:
             return trial
         length /= 3

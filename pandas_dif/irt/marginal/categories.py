@@ -1,4 +1,4 @@
-"""Which categories enter a model of two groups."""
+"""Which categories enter a model of several groups."""
 
 from __future__ import annotations
 
@@ -20,22 +20,23 @@ class Categories:
     lookup: Ints
     #: Each modelled category's score, NaN past the last. Merged ones get their mean.
     scores: Floats
-    #: Item × original code: the category was merged into a neighbour.
+    #: Item × original code: the category was merged into a neighbor.
     merged: Bools
 
 
 def choose(counts: Floats, scores: Floats, merge: bool) -> Categories:
-    """Drop categories that nobody uses, and merge those that one group lacks.
+    """Drop categories that nobody uses, and merge those that a group lacks.
 
     ``counts`` is group × item × category. Without ``merge``, none is merged.
     """
     pooled = counts.sum(axis=0)
     lookup = np.maximum(np.cumsum(pooled > 0, axis=1) - 1, 0)
     merged = np.zeros(pooled.shape, bool)
-    shared = (counts > 0).all(axis=0)
+    answered = counts.sum(axis=2) > 0
+    shared = ((counts > 0) | ~answered[..., None]).all(axis=0) & (pooled > 0)
     lopsided = (pooled > 0) & ~shared
     for item in np.flatnonzero(merge & lopsided.any(axis=1) & (shared.sum(axis=1) > 1)):
-        target = _targets(counts[:, item])
+        target = _targets(counts[answered[:, item], item])
         merged[item] = lopsided[item] & (target != np.arange(len(target)))
         kept = np.unique(target[pooled[item] > 0])
         lookup[item] = np.minimum(np.searchsorted(kept, target), len(kept) - 1)
@@ -47,7 +48,7 @@ def choose(counts: Floats, scores: Floats, merge: bool) -> Categories:
 
 
 def _targets(counts: Floats) -> Ints:
-    """Send each category that one group lacks to the nearest that both use.
+    """Send each category that a group lacks to the nearest that all use.
 
     Of two as near, the smaller is taken. A category stays apart, and so do those
     beyond it, if merging would hide a real difference between the groups.
@@ -68,9 +69,9 @@ def _targets(counts: Floats) -> Ints:
 
 
 def _chance_of_none(table: Floats) -> float:
-    """The hypergeometric chance of the empty cell in a 2 × 2 table's first column."""
+    """The hypergeometric chance of the first column's empty cells, group × 2."""
     from scipy.special import betaln
 
-    drawn, absent = table[:, 0].sum(), table[table[:, 0].argmin(), 1]
-    present = table[table[:, 0].argmax(), 1] + 1
+    drawn, lacking = table[:, 0].sum(), table[:, 0] == 0
+    absent, present = table[lacking, 1].sum(), table[~lacking, 1].sum() + 1
     return float(np.exp(betaln(present + absent, drawn) - betaln(present, drawn)))

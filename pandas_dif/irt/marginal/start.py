@@ -7,7 +7,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from pandas_dif._arrays import MISSING, Bools, Floats, Ints, ratio
-from pandas_dif.irt.design import Layout
+from pandas_dif.irt.item_models import GUESSING_PRIOR
+from pandas_dif.irt.marginal.layout import Layout
 from pandas_dif.irt.patterns import Patterns
 
 
@@ -59,12 +60,20 @@ def _standard_scores(counts: Floats) -> Floats:
 
 
 def first_values(layout: Layout, counts: Floats, loadings: Floats) -> Floats:
-    """Group × parameter values that give each item its pooled ``counts``, roughly."""
+    """Parameters that give each item its pooled ``counts``, roughly."""
     loading = np.clip(1.25 * loadings, -0.85, 0.85)
     loading = np.where(np.abs(loading) < 0.1, np.copysign(0.1, loading), loading)
     unique = np.sqrt(1 - loading**2)
-    below = np.cumsum(counts, axis=1)[layout.item, layout.category - 1]
-    odds = (counts.sum(axis=1)[layout.item] - below) / below
-    intercepts = np.log(odds) / unique[layout.item]
-    values = np.concatenate([1.7 * loading / unique, intercepts, [0, -0.5]])
-    return np.tile(values, (2, 1))
+    values = np.zeros(layout.size)
+    values[layout.guessing], values[-1] = GUESSING_PRIOR[0], -0.5
+    for item in np.flatnonzero(layout.n_cuts).tolist():
+        model, own = layout.models[item], counts[item, : layout.n_cuts[item] + 1]
+        slope, below = 1.7 * loading[item] / unique[item], np.cumsum(own[:-1])
+        odds = (own.sum() - below) / below
+        if model.n_guessing:
+            odds = np.maximum(0.8 * odds - 0.2, 0.3 * odds)
+        if not model.cumulative:
+            slope, odds = slope / np.sqrt(len(odds)), own[1:] / own[:-1]
+        found = np.append(slope, np.log(odds) / unique[item])
+        values[layout.places(item)[: len(found)]] = found
+    return values

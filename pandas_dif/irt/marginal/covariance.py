@@ -6,30 +6,41 @@ determine gets NaN.
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from pandas_dif._arrays import Floats, Ints
-from pandas_dif.irt.fit import Fit, Point
-from pandas_dif.irt.information import information_along, observed_information
+from pandas_dif.irt.item_models import GUESSING_PRIOR
+from pandas_dif.irt.marginal.fit import Fit, Point, information_of
+from pandas_dif.irt.marginal.information import information_along, observed_information
 
-#: With more estimates than this, the whole matrix is too dear to form for every item.
-_SMALL = 200
+#: The whole matrix costs patterns × parameters². It is formed up to the first of these
+#: costs, and up to the second if an estimate is ``_FAR`` from the search's information.
+_CHEAP, _DEAR = 2e6, 2e8
+_FAR = 0.4
 
 
 def covariance_of(fit: Fit, places: Ints) -> Floats:
     """The covariance of a few estimates."""
-    if fit.point.model.size <= _SMALL:
+    model = fit.point.model
+    patterns = sum(len(b.people) for d in model.setup.designs for b in d.blocks)
+    borrowed = np.stack([group.values for group in fit.curvature.groups])
+    far = np.abs(fit.point.values - borrowed).max() > _FAR
+    if patterns * model.setup.layout.size**2 <= (_DEAR if far else _CHEAP):
         return np.asarray(whole(fit.point)[np.ix_(places, places)])
     return projected(fit, places)
 
 
-def whole(point: Point) -> Floats:
-    """The covariance of all estimates, with zeros last for the fixed places."""
-    observed = [observed_information(group) for group in point.groups]
+def whole(point: Point, matrices: Iterable[Floats] | None = None) -> Floats:
+    """The covariance of all estimates, with zeros last for the fixed places.
+
+    ``matrices`` are the groups' information, if it is at hand.
+    """
+    matrices = matrices or map(observed_information, point.groups)
     moving = np.flatnonzero(~point.held)
-    information = point.model.gather_matrices(observed)[np.ix_(moving, moving)]
-    rows = np.eye(point.model.size + 1)[:, moving]
-    return _inverse(information, rows)
+    information = information_of(point.model, matrices)[np.ix_(moving, moving)]
+    return inverse(information, np.eye(point.model.size + 1)[:, moving])
 
 
 def projected(fit: Fit, places: Ints) -> Floats:
@@ -48,9 +59,13 @@ def projected(fit: Fit, places: Ints) -> Floats:
     others /= np.maximum(np.linalg.norm(others, axis=0), 1e-300)
     basis, sizes, _ = np.linalg.svd(others, full_matrices=False)
     directions = np.hstack([units, basis[:, sizes > 1e-2]])
-    pairs = zip(point.groups, model.spread_changes(directions), strict=True)
-    information = sum(information_along(group, part) for group, part in pairs)
-    return _inverse(np.asarray(information), directions[places] * moving[places, None])
+    guessing = directions[model.guessing]
+    information = guessing.T @ guessing / GUESSING_PRIOR[1]
+    for number, group in enumerate(point.groups):
+        changes = model.spread_changes(directions, number)
+        moved = changes.any(axis=0)
+        information[np.ix_(moved, moved)] += information_along(group, changes[:, moved])
+    return inverse(information, directions[places] * moving[places, None])
 
 
 def _rescalings(point: Point) -> Floats:
@@ -60,13 +75,14 @@ def _rescalings(point: Point) -> Floats:
     """
     layout = point.model.setup.layout
     stretch, shift = np.zeros((2, *point.values.shape))
-    stretch[:, : layout.n_items] = point.values[:, : layout.n_items]
-    shift[:, layout.n_items : -2] = point.values[:, layout.item]
+    stretch[:, layout.slopes] = point.slopes
+    shift[:, :-2] = point.slopes[:, layout.item[:-2]]
+    shift[:, layout.slopes] = shift[:, layout.guessing] = 0
     ties = point.model.gather(np.ones_like(shift))
     return np.column_stack([point.model.gather(v) / ties for v in (stretch, shift)])
 
 
-def _inverse(information: Floats, rows: Floats) -> Floats:
+def inverse(information: Floats, rows: Floats) -> Floats:
     """``rows @ inverse @ rows.T``; NaN for a row that leans on a flat direction."""
     scale = np.maximum(np.abs(information.diagonal()), 1e-12) ** -0.5
     roots, vectors = np.linalg.eigh(information * np.outer(scale, scale))

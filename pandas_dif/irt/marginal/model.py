@@ -1,18 +1,20 @@
-"""Which parameters two groups share, which are their own, and which are fixed."""
+"""Which parameters the groups share, which are their own, and which are fixed."""
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from pandas_dif._arrays import Bools, Floats, Ints, ratio, tally
-from pandas_dif.irt.design import Design, Layout
+from pandas_dif.irt.marginal.design import Design
+from pandas_dif.irt.marginal.layout import Layout
 
 #: No slope passes this size. One that reaches it has no finite estimate.
 STEEPEST = 12.0
-#: The focal variance stays within these.
+#: A group's variance stays within these.
 VARIANCES = (0.02, 25.0)
 #: The intercept of a threshold that a whole group passes; negated, that none does.
 CERTAIN = 300.0
@@ -22,11 +24,9 @@ FIXED = -1
 
 @dataclass(frozen=True)
 class Setup:
-    """The responses of the reference and focal groups, and the kind of model."""
+    """Each group's responses. The first group with any is standard normal."""
 
-    designs: tuple[Design, Design]
-    #: One slope for all items.
-    rasch: bool
+    designs: list[Design]
     equal_variance: bool
 
     @property
@@ -39,10 +39,22 @@ class Setup:
         return np.stack([design.counts for design in self.designs])
 
     @cached_property
+    def answered(self) -> Bools:
+        """Group × item."""
+        return np.asarray(self.counts.any(axis=2))
+
+    @cached_property
     def links(self) -> Bools:
-        """The items that vary and that both groups answered."""
-        answered = self.counts.any(axis=2).all(axis=0)
-        return np.asarray(answered & (self.layout.n_cuts > 0))
+        """The items that vary and that two groups or more answered."""
+        return np.asarray((self.answered.sum(axis=0) > 1) & (self.layout.n_cuts > 0))
+
+    def adrift(self, anchor: Bools) -> Bools:
+        """The groups with people that no chain of anchor items ties to the first."""
+        held, ties = self.answered.sum(axis=1) > 0, self.answered & self.links & anchor
+        tied = np.arange(len(held)) == held.argmax()
+        for _ in held:
+            tied |= ties[:, ties[tied].any(axis=0)].any(axis=1)
+        return np.asarray(held & ~tied)
 
 
 @dataclass(frozen=True)
@@ -54,30 +66,29 @@ class Model:
     free: Bools
     #: The estimated parameter that fills each place, or ``FIXED``.
     place: Ints
-    #: The values in the fixed places.
+    #: What is added to it: the whole value, in a fixed place.
     fixed: Floats
 
     @classmethod
     def of(cls, setup: Setup, free: Bools) -> Model:
-        layout = setup.layout
+        layout, n_groups = setup.layout, len(setup.designs)
         free = free & setup.links
-        place = np.tile(np.arange(layout.size), (2, 1))
+        own = layout.tested & np.append(free, False)[layout.item]
+        own[-2:] = True
+        place = np.arange(layout.size) + layout.size * own * np.c_[:n_groups]
         fixed = np.zeros(place.shape)
-        own = np.concatenate([free, free[layout.item], [True, True]])
-        place[1, own] += layout.size
-        if setup.rasch:
-            place[:, : layout.n_items] = 0
-        place[:, np.flatnonzero(layout.n_cuts == 0)] = FIXED
+        common = layout.slopes[layout.one_slope]
+        place[:, common] = common[:1]
+        place[:, np.append(layout.n_cuts == 0, False)[layout.item]] = FIXED
         used = (setup.counts > 0).sum(axis=2)
         for group, item in np.argwhere(free & (used <= layout.n_cuts)):
             counts = setup.counts[group, item]
-            _skip_unused(place[group], fixed[group], layout.places(item), counts)
-        fixed[:, -1] = -0.5
-        place[0, -2:] = FIXED
-        if not setup.counts[1].any():
-            place[1, -2:] = FIXED
+            _skip_unused(place[group], fixed[group], layout, item, counts)
+        held = setup.answered.any(axis=1)
+        place[~held, -2:] = place[held.argmax(), -2:] = FIXED
         if setup.equal_variance:
-            place[1, -1] = FIXED
+            place[:, -1] = FIXED
+        fixed[place[:, -1] == FIXED, -1] = -0.5
         estimated = place != FIXED
         place[estimated] = np.unique(place[estimated], return_inverse=True)[1]
         return cls(setup, free, place, fixed)
@@ -90,19 +101,26 @@ class Model:
     def size(self) -> int:
         return int(self.place.max()) + 1
 
+    @cached_property
+    def guessing(self) -> Ints:
+        """The estimates that are logits of ``c``."""
+        places = self.place[0, self.setup.layout.guessing]
+        return np.asarray(places[places != FIXED])
+
     def spread(self, x: Floats) -> Floats:
         """Each group's parameters."""
-        return np.where(self.place == FIXED, self.fixed, x[self.place])
+        return np.asarray(self.fixed + np.append(x, 0)[self.place])
 
-    def spread_changes(self, changes: Floats) -> Floats:
-        """The change in each group's parameters, for each column of ``changes``."""
-        return np.asarray(changes[self.place] * (self.place != FIXED)[..., None])
+    def spread_changes(self, changes: Floats, group: int) -> Floats:
+        """The change in a group's parameters, for each column of ``changes``."""
+        place = self.place[group]
+        return np.asarray(changes[place] * (place != FIXED)[:, None])
 
     def gather(self, values: Floats) -> Floats:
         """Add up group × parameter ``values`` by the estimate that they belong to."""
         return tally(self.place.ravel() + 1, self.size + 1, values.ravel())[1:]
 
-    def gather_matrices(self, matrices: list[Floats]) -> Floats:
+    def gather_matrices(self, matrices: Iterable[Floats]) -> Floats:
         """Turn each group's information into the model's."""
         side = self.size + 1
         total = np.zeros(side * side)
@@ -112,9 +130,9 @@ class Model:
 
     def nearest(self, values: Floats) -> Floats:
         """Estimates from each group's ``values``: their mean, weighted by people."""
-        layout = self.setup.layout
         people = self.setup.counts.sum(axis=2) + 1e-9
-        weights = np.hstack([people, people[:, layout.item], np.ones((2, 2))])
+        weights = np.c_[people, np.ones(len(people))][:, self.setup.layout.item]
+        values = values - self.fixed * (np.abs(values) > CERTAIN / 2)
         mean = ratio(self.gather(values * weights), self.gather(weights))
         return np.clip(mean, *self.bounds)
 
@@ -122,25 +140,34 @@ class Model:
     def bounds(self) -> tuple[Floats, Floats]:
         """The least and the greatest value of each estimate."""
         ends = np.full((2, self.size + 1), [[-np.inf], [np.inf]])
-        slopes = self.place[:, : self.setup.layout.n_items].ravel()
+        slopes = self.place[:, self.setup.layout.slopes].ravel()
         ends[:, slopes] = [[-STEEPEST], [STEEPEST]]
-        ends[:, self.place[1, -1]] = -0.5 / np.array(VARIANCES)
+        ends[:, self.place[:, -1]] = -0.5 / np.c_[list(VARIANCES)]
         return ends[0, :-1], ends[1, :-1]
 
 
-def _skip_unused(place: Ints, fixed: Floats, item: Ints, counts: Floats) -> None:
+def _skip_unused(
+    place: Ints, fixed: Floats, layout: Layout, item: int, counts: Floats
+) -> None:
     """Give no chance to the categories that a group does not use.
 
     That is where the maximum lies, and a search would only creep towards it.
     """
-    slope, cuts = item[0], item[1:]
-    used = np.flatnonzero(counts)
+    slope, cuts = layout.slopes[item], layout.places(item)[1 : 1 + layout.n_cuts[item]]
+    used = np.flatnonzero(counts) if counts.any() else np.zeros(1, int)
     for code in range(used[0] + 1, used[-1]):
-        if not counts[code]:
-            place[cuts[code]] = place[cuts[code - 1]]
+        if counts[code]:
+            continue
+        below, above = cuts[code - 1 : code + 1]
+        if layout.models[item].cumulative:
+            place[above] = place[below]
+        else:
+            place[below] = FIXED
+            fixed[below] -= CERTAIN
+            fixed[above] += CERTAIN
     for side, value in ((cuts[: used[0]], CERTAIN), (cuts[used[-1] :], -CERTAIN)):
         place[side], fixed[side] = FIXED, value
-    if len(used) == 1:
+    if len(used) == 1 and layout.tested[slope]:
         place[slope] = FIXED
 
 

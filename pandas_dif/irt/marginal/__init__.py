@@ -1,0 +1,1 @@
+"""Fitting items and groups by marginal maximum likelihood."""
