@@ -39,6 +39,7 @@ CALLS = {
     "binned total": (GRADED, "mantel", {**ITEMS, "bins": 4, "anchor": ["q2", "q3"]}),
     "omnibus": (WIDE, "generalized_mantel_haenszel", {**ITEMS, "omnibus": True}),
     "logistic": (GRADED, "logistic", {**ITEMS, "within": "form"}),
+    "diagnose": (WIDE, "diagnose", ITEMS),
     "compare": (GRADED, "compare", ITEMS),
     "catsib": (WIDE, "catsib", {**ITEMS, "match": "theta", "se": "se", "focal": "M"}),
     "long": (to_long(GRADED), "mantel", {**LOG, "purify": True}),
@@ -96,6 +97,42 @@ def test_a_person_may_span_partitions(order, ids):
     assert_as_in_pandas(log, split(log, 2, 3, 3, 6, 8, 1001), "mantel", LOG)
 
 
+def test_several_columns_identify_a_person():
+    log = to_long(GRADED.assign(id=GRADED.groupby("g").cumcount()))
+    found = split(log, 700, 1900).dif.mantel(**LOG | {"person": ["g", "id"]})
+    assert_same(found, GRADED.dif.mantel(**ITEMS))
+
+
+@pytest.mark.parametrize("long", [False, True])
+def test_unknown_categories_are_in_the_order_that_pandas_gives(long):
+    frame, arguments = (to_long(GRADED), LOG) if long else (GRADED, ITEMS)
+    frame = frame.sort_values(["g", "form"], ascending=False, kind="stable")
+    arguments, dtypes = (
+        {**arguments, "by": "form"},
+        {"g": "category", "form": "category"},
+    )
+    lazy = split(frame, 40, len(frame) - 40).astype(dtypes)
+    assert not lazy.g.cat.known
+    assert_as_in_pandas(frame.astype(dtypes), lazy, "mantel", arguments)
+    chosen = frame.assign(g=pd.Categorical(frame.g, ["M", "F"]))
+    lazy = split(chosen, 40, len(frame) - 40)
+    lazy = lazy.assign(g=lazy.g.cat.as_unknown())
+    assert_as_in_pandas(chosen, lazy, "mantel", arguments)
+
+
+def test_doubts_about_values_are_those_of_pandas():
+    frame = GRADED.assign(
+        q1=GRADED.q1.mask(GRADED.index == 300, 2),
+        theta=GRADED.theta.mask(GRADED.index == 7, 31.5),
+        g=GRADED.g.mask(GRADED.index == 499, "Are you ..."),
+    )
+    lazy, call = split(frame, 0, 1, 200), {**ITEMS, "match": "theta"}
+    with pytest.warns(DIFWarning) as caught:
+        lazy.dif.tables(**call)
+    assert len(caught) == 3
+    assert_as_in_pandas(frame, lazy, "tables", call)
+
+
 def test_a_repeat_across_partitions_is_found():
     log = to_long(GRADED)
     lazy = split(pd.concat([log, log.iloc[:1]]), len(log))
@@ -149,13 +186,49 @@ def test_a_survey_or_a_dask_series_is_refused():
         pandas_dif.mantel(lazy, **ITEMS, survey=pandas_dif.Survey(weight="count"))
     with pytest.raises(DIFError, match="must name a column"):
         lazy.dif.mantel(**ITEMS, match=lazy.theta)
+    for group in (lazy.g, [lazy.g, "form"], GRADED.g):
+        with pytest.raises(DIFError, match="group must name a column"):
+            lazy.dif.mantel(**ITEMS | {"group": group})
 
 
+#: With -c, as under a notebook, a worker has imported nothing before its first task.
+FRESH_WORKER = """
+import {imports}
+from distributed import Client, LocalCluster
+
+exam = pandas_dif.datasets.simulated_exam()
+log = exam.melt(["person", "gender"], [f"q{{k}}" for k in range(1, 21)])
+log = log.sort_values("{order}", ignore_index=True)
+call = dict(item="variable", response="value", person="person", group="gender")
+with LocalCluster(
+    n_workers=1, threads_per_worker=2, host="127.0.0.1", dashboard_address=None
+) as cluster, Client(cluster):
+    found = dask.dataframe.from_pandas(log, npartitions=3).dif.mantel(**call)
+print(found.equals(log.dif.mantel(**call)))
+"""
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize(
-    "imports", ["pandas_dif, dask.dataframe", "dask.dataframe, pandas_dif"]
+    ("imports", "order"),
+    [
+        ("pandas_dif, dask.dataframe", "variable"),
+        ("dask.dataframe, pandas_dif", "person"),
+    ],
 )
-def test_either_import_order(imports):
-    code = f"import {imports}; print(dask.dataframe.DataFrame.dif.mantel.__name__)"
+def test_a_fresh_worker_in_either_import_order(imports, order):
+    code = FRESH_WORKER.format(imports=imports, order=order)
+    done = subprocess.run(
+        [sys.executable, "-c", code], capture_output=True, text=True, timeout=300
+    )
+    assert done.stdout.strip() == "True", done.stderr
+
+
+def test_a_module_of_ours_may_be_the_first_to_import_dask():
+    code = (
+        "import pandas_dif._dask.persons, dask.dataframe as dd;"
+        "print(dd.DataFrame.dif.mantel.__name__)"
+    )
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
     assert done.stdout.strip() == "mantel", done.stderr
 

@@ -14,8 +14,8 @@ from dask.delayed import Delayed, delayed
 from dask.sizeof import sizeof
 
 from pandas_dif._arrays import Floats
+from pandas_dif._dask import unavailable
 from pandas_dif._dask.ranks import order_statistics
-from pandas_dif._errors import DIFError
 from pandas_dif.inputs.reading.codebook import Encoded
 from pandas_dif.inputs.samples.rows import Part, Parts, Result, Weighted
 
@@ -109,10 +109,3 @@ def _size(value: Any) -> int:
 
 
 sizeof.register(Encoded, _size)
-
-
-def unavailable(reason: str) -> DIFError:
-    return DIFError(
-        f"{reason}, so it cannot run on a Dask frame. Bring the columns, or a sample "
-        "of the people, into pandas with .compute()."
-    )

@@ -20,18 +20,16 @@ from pandas_dif.inputs.values.numbers import factorize
 _KEY = "pandas_dif person key"
 
 
-def whole_persons(frame: Any, person: Label) -> Sequence[Delayed]:
+def whole_persons(frame: Any, ids: list[Label]) -> Sequence[Delayed]:
     """Partitions that split nobody. A log in order of person needs no shuffle."""
-    if frame.npartitions == 1:
-        return list(frame.to_delayed())
-    dtype = frame[person].dtype
-    if isinstance(dtype, np.dtype) and dtype.kind == "i":
+    person, dtype = ids[0], frame[ids[0]].dtype
+    if len(ids) == 1 and isinstance(dtype, np.dtype) and dtype.kind == "i":
         pieces = frame.to_delayed()
         spans = delayed(list)([delayed(_span)(p, person) for p in pieces]).compute()
         parts = [(p, span) for p, span in zip(pieces, spans, strict=True) if span]
         if parts and all(a[1] <= b[0] for (_, a), (_, b) in itertools.pairwise(parts)):
             return _mend_seams(parts, person)
-    keyed = frame.map_partitions(_with_key, person, meta=_with_key(frame._meta, person))
+    keyed = frame.map_partitions(_with_key, ids, meta=_with_key(frame._meta, ids))
     shuffled = keyed.shuffle(_KEY, ignore_index=True).drop(columns=_KEY)
     return kept_on_workers(shuffled.to_delayed())
 
@@ -61,13 +59,17 @@ def _joined(part: Any, person: Any, given_away: int | None, heads: list[Any]) ->
     return concat([own, *heads], ignore_index=True) if heads else own
 
 
-def _with_key(part: pd.DataFrame, person: Any) -> pd.DataFrame:
-    """Add a hash that is the same for every spelling of an id."""
-    ids = part[person]
-    if ids.dtype.kind in "iuf":
-        keys = pd.util.hash_array(ids.to_numpy(float, na_value=np.nan) + 0.0)
-    else:
-        codes, cells = factorize(ids, "person column")
-        names = np.array([*(shown(label_key(cell)) for cell in cells), ""], object)
-        keys = pd.util.hash_array(names)[codes]
+def _with_key(part: pd.DataFrame, ids: list[Any]) -> pd.DataFrame:
+    keys = np.zeros(len(part), np.uint64)
+    for label in ids:
+        keys = keys * np.uint64(31) + _hashed(part[label])
     return part.assign(**{_KEY: keys})
+
+
+def _hashed(ids: pd.Series[Any]) -> Any:
+    """A hash that is the same for every spelling of an id."""
+    if ids.dtype.kind in "iuf":
+        return pd.util.hash_array(ids.to_numpy(float, na_value=np.nan) + 0.0)
+    codes, cells = factorize(ids, "person column")
+    names = np.array([*(shown(label_key(cell)) for cell in cells), ""], object)
+    return pd.util.hash_array(names)[codes]

@@ -13,11 +13,24 @@ import numpy as np
 import pandas as pd
 
 from pandas_dif._errors import DIFError, listing, nearest, shown
-from pandas_dif.inputs.call.options import Label, Labels, Selector, Values
+from pandas_dif.inputs.call.masks import is_mask, picked
+from pandas_dif.inputs.call.options import Label, Labels, Selector
 from pandas_dif.inputs.values.file_hints import reading_hint
 from pandas_dif.inputs.values.labels import label_key
 from pandas_dif.inputs.values.numbers import unpacked
 from pandas_dif.inputs.values.text import trimmed
+
+_Array = pd.Series | pd.Index | np.ndarray | pd.api.extensions.ExtensionArray
+_CONVERSIONS = {
+    "to_pandas": "Convert it with .to_pandas().",
+    "toPandas": "Convert it with .toPandas().",
+    "collect": "Convert it with .collect().to_pandas().",
+    "compute": "This call does not run on Dask: convert it with .compute().",
+    "ngroups": "In place of groupby, give the columns as by=.",
+    "to_frame": "Give the whole frame, and name its columns.",
+    "__fspath__": "Read the file first, for example with pd.read_csv.",
+    "encode": "Read the file first, for example with pd.read_csv.",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,6 +120,9 @@ class Names:
             labels = [label for label in self.labels if _matches(selector, label)]
         elif isinstance(selector, slice):
             labels = self._between(argument, selector)
+        elif is_mask(selector):
+            labels = picked(argument, selector, self.labels)
+            selector = labels
         else:
             labels = self._listed(selector)
         if not labels:
@@ -150,16 +166,43 @@ class Names:
         places = self.select(argument, selector)
         return [Column(argument, self.labels[p], (self.labels[p],)) for p in places]
 
-    def values(self, argument: str, given: Values) -> Column:
+    def labelling(self, argument: str, given: Any) -> list[Column]:
+        """Like ``columns``, but each may be given as its values, as to ``groupby``."""
+        if self._are_values(given):
+            return [
+                self.values(
+                    argument,
+                    np.array(given, object) if isinstance(given, list) else given,
+                )
+            ]
+        if not (isinstance(given, list | tuple) and any(map(self._are_values, given))):
+            return self.columns(argument, given)
+        columns = [c for entry in given for c in self.labelling(argument, entry)]
+        if len({column.name for column in columns}) < len(columns):
+            raise DIFError(
+                f"{argument} holds two columns of one name. Name each Series with "
+                ".rename(...)."
+            )
+        return columns
+
+    def _are_values(self, given: Any) -> bool:
+        """Whether a sequence has an entry for each row, and is not of column labels."""
+        if not isinstance(given, list | _Array) or not np.iterable(given):
+            return False
+        if len(given) > len(self.labels):
+            return not isinstance(given, list) or not any(x in self for x in given[:9])
+        return isinstance(given, pd.Series) and not all(x in self for x in given)
+
+    def values(self, argument: str, given: Any) -> Column:
         """A column, or a Series or array that lines up with the frame."""
-        if not isinstance(given, pd.Series | np.ndarray):
+        if not isinstance(given, _Array):
             return self.column(argument, given)
         name = getattr(given, "name", None)
         return Column(
             argument,
             argument if name is None else name,
             (),
-            lambda frame: _aligned(argument, given, frame.index),
+            lambda frame: aligned(argument, given, frame.index),
         )
 
 
@@ -173,7 +216,14 @@ def as_list(labels: Labels) -> list[Any]:
 def column_names(frame: object) -> Names:
     """The columns of a frame, with a hint if it looks badly read."""
     if not isinstance(frame, pd.DataFrame):
-        raise DIFError(f"data must be a DataFrame, not a {type(frame).__name__}.")
+        kind = type(frame)
+        name = f"{kind.__module__.partition('.')[0]}.{kind.__name__}"
+        ways = [way for method, way in _CONVERSIONS.items() if hasattr(kind, method)]
+        raise DIFError(
+            "data must be a DataFrame from pandas, not a "
+            f"{name.removeprefix('builtins.')}. "
+            f"{ways[0] if ways else 'Convert it first, for example with pd.DataFrame.'}"
+        )
     return Names(frame.columns.tolist(), "column", partial(reading_hint, frame))
 
 
@@ -190,10 +240,9 @@ def _matches(pattern: re.Pattern[str], label: Label) -> bool:
     return any(pattern.search(text) for text in texts)
 
 
-def _aligned(
-    argument: str, given: pd.Series[Any] | np.ndarray[Any, Any], index: pd.Index[Any]
-) -> pd.Series[Any]:
-    if isinstance(given, np.ndarray):
+def aligned(argument: str, given: Any, index: pd.Index[Any]) -> pd.Series[Any]:
+    """A Series by its index, or an array by position, in the order of some rows."""
+    if not isinstance(given, pd.Series):
         if given.shape != (len(index),):
             raise DIFError(
                 f"{argument} has shape {given.shape}, but the frame has "

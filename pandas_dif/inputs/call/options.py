@@ -31,7 +31,7 @@ class Options:
     formula: str | None = None
     item: Selector = None
     response: Label = None
-    person: Label = None
+    person: Labels = None
     studied: Selector = None
     group: Labels = None
     reference: LevelsByColumn = None
@@ -111,6 +111,9 @@ class Needs:
     persons: bool = False
     #: Whether the formula's terms after ``|`` are model terms, not ``within`` columns.
     terms: bool = False
+    #: Whether, given a ``match``, responses may be labels in no order. They are then
+    #: numbered from 0, and those numbers mean nothing.
+    unordered: bool = False
     #: ``(argument, column or Series)`` pairs to read into ``Rows.numbers``.
     numbers: tuple[tuple[str, Values], ...] = ()
     #: ``(argument, column)`` pairs whose raw values ``Sample.columns`` will give.

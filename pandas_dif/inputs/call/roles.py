@@ -9,7 +9,8 @@ from pandas_dif import _limits
 from pandas_dif._errors import DIFError, shown
 from pandas_dif.inputs.call import formula as formulas
 from pandas_dif.inputs.call.columns import Column, Names, as_list
-from pandas_dif.inputs.call.options import Label, Labels, Needs, Options
+from pandas_dif.inputs.call.masks import is_mask, picked
+from pandas_dif.inputs.call.options import Label, Labels, Needs, Options, Selector
 
 
 @dataclass(frozen=True)
@@ -24,7 +25,8 @@ class Roles:
     #: Whether a dot, slice or regex chose items, so that the user did not see them.
     swept: bool = False
     response: Column | None = None
-    person: Column | None = None
+    #: The columns that together identify a person in long data.
+    persons: list[Column] = field(default_factory=list)
     groups: list[Column] = field(default_factory=list)
     match: Column | None = None
     within: list[Column] = field(default_factory=list)
@@ -44,11 +46,18 @@ class Roles:
     whole_persons: bool = False
     #: Whether ``match`` must be the same in all of a person's rows.
     one_match: bool = False
+    #: Whether the responses may be labels in no order.
+    unordered: bool = False
+
+    @property
+    def person(self) -> Column | None:
+        """The last column of the person's id, if people are identified."""
+        return self.persons[-1] if self.persons else None
 
     @property
     def others(self) -> list[Column]:
         """Every column that is not an item."""
-        single = [self.response, self.person, self.match, self.weights]
+        single = [self.response, *self.persons, self.match, self.weights]
         several = [*self.groups, *self.within, *self.by, *self.numbers, *self.carried]
         return [column for column in single if column] + several
 
@@ -77,16 +86,15 @@ class Roles:
 def assign(names: Names, options: Options, needs: Needs) -> Roles:
     """Find every column that a call names, and refuse calls that make no sense."""
     formula = None if options.formula is None else formulas.parse(options.formula)
-    response, person = options.response, options.person
-    match, weights = options.match, options.freq_weights
+    response, match, weights = options.response, options.match, options.freq_weights
     replicates = names.columns("replicates", needs.replicates)
     roles = Roles(
         response=None if response is None else names.column("response", response),
-        person=None if person is None else names.column("person", person),
-        groups=names.columns("group", options.group),
+        persons=names.columns("person", options.person),
+        groups=names.labelling("group", options.group),
         match=None if match is None else names.values("match", match),
-        within=names.columns("within", options.within),
-        by=names.columns("by", options.by),
+        within=names.labelling("within", options.within),
+        by=names.labelling("by", options.by),
         weights=None if weights is None else names.values("freq_weights", weights),
         numbers=[names.values(*pair) for pair in needs.numbers]
         + [
@@ -106,7 +114,11 @@ def assign(names: Names, options: Options, needs: Needs) -> Roles:
     totals = needs.score == "any" and not matched
     whole_persons = totals or needs.persons or options.missing != "omit"
     roles = replace(
-        roles, totals=totals, whole_persons=whole_persons, one_match=needs.persons
+        roles,
+        totals=totals,
+        whole_persons=whole_persons,
+        one_match=needs.persons,
+        unordered=needs.unordered and matched,
     )
     roles = _with_items(roles, formula, names, options)
     _check_matching(roles, options, needs, matched)
@@ -176,12 +188,12 @@ def _with_items(
     roles: Roles, formula: formulas.Formula | None, names: Names, options: Options
 ) -> Roles:
     taken = {source for column in roles.others for source in column.sources}
+    taken |= {column.name for column in (*roles.groups, *roles.by, *roles.within)}
 
     def sweeps(selector: object) -> bool:
         return isinstance(selector, slice | re.Pattern)
 
-    def chosen(argument: str) -> list[Column]:
-        selector = getattr(options, argument)
+    def chosen(argument: str, selector: Selector) -> list[Column]:
         columns = names.columns(argument, selector)
         return [c for c in columns if not (sweeps(selector) and c.name in taken)]
 
@@ -189,7 +201,7 @@ def _with_items(
         free = [label for label in names.labels if label not in taken]
         items = formula.item_columns(names, free)
     else:
-        items = chosen("item")
+        items = chosen("item", options.item)
     if not items:
         raise DIFError("item selects no column that is free to be an item.")
     if roles.response:
@@ -199,7 +211,15 @@ def _with_items(
                 "item ids. Pick some of the items with studied=."
             )
         return replace(roles, items=items)
-    anchor = items if options.anchor is None else chosen("anchor")
+    given = options.anchor
+    if is_mask(given):
+        given = picked("anchor", given, [column.name for column in items], names.labels)
+    anchor = items if given is None else chosen("anchor", given)
+    if not anchor:
+        raise DIFError(
+            "anchor selects no item. Name the items that are taken to be free of DIF, "
+            "or leave anchor out to use them all."
+        )
     places = {column.name: place for place, column in enumerate(items)}
     extra = [column for column in anchor if column.name not in places]
     places.update({column.name: len(items) + i for i, column in enumerate(extra)})
@@ -244,6 +264,8 @@ def _check_layout(roles: Roles, options: Options, needs: Needs) -> None:
                 raise DIFError(
                     f"{argument} is for long data, with one row a response. Name the "
                     f"column of responses with response=, or drop {argument}."
+                    + " In wide data, item= lists the studied items and anchor= those "
+                    "of the total." * (argument == "studied")
                 )
     elif roles.person is None:
         if roles.totals:
@@ -260,7 +282,10 @@ def _check_layout(roles: Roles, options: Options, needs: Needs) -> None:
 
 def _check_overlap(roles: Roles) -> None:
     """Refuse a column in two parts that exclude each other."""
-    single = [roles.response, roles.person, roles.match, roles.weights]
+    # Where ids restart in each group or cell, its column is part of the id.
+    labels = {column.name for column in (*roles.groups, *roles.by, *roles.within)}
+    ids = [c for c in roles.persons if len(roles.persons) < 2 or c.name not in labels]
+    single = [roles.response, *ids, roles.match, roles.weights]
     columns = [*roles.items, *roles.groups, *roles.by, *roles.within, *single]
     parts: dict[Label, str] = {}
     for column in columns:

@@ -5,12 +5,15 @@ from __future__ import annotations
 from collections import Counter
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pandas_dif import _limits
 from pandas_dif._arrays import Ints, translate
-from pandas_dif._errors import DIFError, shown, warn
+from pandas_dif._errors import DIFError, listing, shown, warn
+from pandas_dif.inputs.call.columns import Column
 from pandas_dif.inputs.call.roles import Roles
 from pandas_dif.inputs.reading.item_scores import check_categories
 from pandas_dif.inputs.reading.levels import check_levels, settle
@@ -122,32 +125,38 @@ def encode(partition: Partition, book: Codebook) -> Encoded:
 def _check_persons(
     rows: Rows, groups: list[Ints], partition: Partition, book: Codebook
 ) -> None:
-    ids, roles, responses = partition.person_ids, book.roles, rows.responses
-    if ids is None or not isinstance(responses, Long):
+    roles, responses = book.roles, rows.responses
+    if not roles.persons or not isinstance(responses, Long):
         return
+    ids = listing(column.name for column in roles.persons)
 
     def name_at(row: int) -> str:
-        return shown(
-            ids.iloc[row if rows.position is None else int(rows.position[row])]
+        return partition.person_at(
+            int(row if rows.position is None else rows.position[row])
         )
 
+    def check_constant(column: Column | None, values: NDArray[Any] | None) -> None:
+        row = None if values is None else rows.changing_row(values)
+        if column and row is not None:
+            named = shown(column.name) if column.argument == "group" else "..."
+            raise DIFError(
+                f"The {column} changes within person {name_at(row)}. It must be the "
+                "same in all of a person's rows. If ids restart in each group, school "
+                f"or form, add that column to the id: person=[{named}, {ids}]."
+            )
+
+    for column, codes in zip(roles.groups, groups, strict=True):
+        check_constant(column, codes)
     row = repeated_row(responses)
     if row is not None:
         raise DIFError(
             f"Person {name_at(row)} has more than one row for item "
-            f"{shown(book.items[responses.item[row]])}. A person and an "
-            "item must not be repeated together. Keep one attempt with "
-            "drop_duplicates, or split the sittings with by=."
+            f"{shown(book.items[responses.item[row]])}. If people share an id, as "
+            "when ids restart in each school or form, add that column: "
+            f"person=[..., {ids}]. If one person sat the test twice, split the "
+            "sittings with by=, or choose the attempt that counts."
         )
-    constant = [*zip(roles.groups, groups, strict=True), (roles.weights, rows.weight)]
-    if roles.one_match:
-        constant += [(roles.match, rows.match)]
-    constant += [(column, rows.numbers[column.argument]) for column in roles.numbers]
-    for column, values in constant:
-        row = None if values is None else rows.changing_row(values)
-        if row is not None:
-            raise DIFError(
-                f"The {column} changes within person {name_at(row)}. It must be the "
-                "same in all of a person's rows. If ids restart in each session or "
-                "form, make them unique, or split the data with by=."
-            )
+    check_constant(roles.weights, rows.weight)
+    check_constant(roles.match, rows.match if roles.one_match else None)
+    for column in roles.numbers:
+        check_constant(column, rows.numbers[column.argument])

@@ -14,7 +14,7 @@ from pandas_dif import _limits
 from pandas_dif._arrays import MISSING, Codes, Floats, Ints, chunks, translate
 from pandas_dif._errors import DIFError, listing
 from pandas_dif.inputs.call.columns import Column
-from pandas_dif.inputs.values.numbers import as_numbers
+from pandas_dif.inputs.values.numbers import as_numbers, widened
 from pandas_dif.inputs.values.ordered_categories import (
     Ladder,
     first_scores,
@@ -23,6 +23,10 @@ from pandas_dif.inputs.values.ordered_categories import (
 )
 
 _ADVICE = "Turn answers or labels into scores first, with df.dif.score(...)."
+IF_LONG = (
+    "If the frame is long, with one row a response, and item names its column of item "
+    "ids, name the column of responses with response=."
+)
 #: Cells narrowed at a time: a piece of a long column, or several short columns.
 _TILE = 1 << 15
 
@@ -53,11 +57,14 @@ def read_scores(
     }
     first = first_scores(list(ladders.values()))
 
+    alone = len(columns) == 1 and columns[0].argument == "item"
+    advice = f"{_ADVICE} {IF_LONG}" if alone else _ADVICE
+
     def numbers(column: Column) -> NDArray[Any]:
         cells = held[column] if rows is None else held[column].take(rows)
         if isinstance(cells, np.ndarray):
             return cells
-        return as_scores(cells, column, first.get(ladders.get(column, ()), 0))
+        return as_scores(cells, column, advice, first.get(ladders.get(column, ()), 0))
 
     length = len(frame) if rows is None else len(rows)
     codes = np.empty((len(columns), length), np.uint8)
@@ -93,11 +100,13 @@ def _held(columns: Sequence[Column], frame: Any) -> dict[Column, Any]:
     }
 
 
-def as_scores(series: pd.Series[Any], column: Column, first: int = 0) -> NDArray[Any]:
+def as_scores(
+    series: pd.Series[Any], column: Column, advice: str = "", first: int = 0
+) -> NDArray[Any]:
     """Ordered labels score from ``first`` up; all else must be numbers."""
     ladder = read_ladder(series, column)
     if ladder is None:
-        return as_numbers(series, column, "" if column.argument == "match" else _ADVICE)
+        return as_numbers(series, column, advice)
     scores = positions(series.cat.categories.tolist(), ladder, first)
     return np.append(scores, np.nan)[series.cat.codes.to_numpy()]
 
@@ -112,7 +121,7 @@ def _code(
     if len(values) > 1:
         each = zip(columns, values, out, strict=True)
         return [_code([c], [v], row[None])[0] for c, v, row in each]
-    codes, distinct = pd.factorize(values[0].astype(float, copy=False))
+    codes, distinct = pd.factorize(widened(values[0]))
     # Arithmetic leaves 0.1 + 0.2 a hair away from 0.3: that is one category.
     with np.errstate(over="ignore"):
         scores, places = np.unique(np.round(distinct, 10), return_inverse=True)
@@ -190,5 +199,5 @@ def check_categories(what: object, count: int) -> None:
         raise DIFError(
             f"The {what} has {count:,} distinct values, above the limit of "
             f"{_limits.CATEGORIES}, so it is not an item. If it is an id, a total or "
-            'a measure, leave it out (in a formula: ". - name").'
+            f'a measure, leave it out (in a formula: ". - name"). {IF_LONG}'
         )

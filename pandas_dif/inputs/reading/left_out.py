@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -70,8 +71,8 @@ def find_lacks(
 
     for role, (columns, _) in roles.labelled.items():
         note(columns, labels[role].codes < 0)
-    if roles.person and person is not None:
-        note([roles.person], person < 0)
+    if person is not None:
+        note(roles.persons, person < 0)
     for column in [roles.match, *roles.numbers]:
         values = numbers[column.argument] if column else None
         if column and values is not None and values.dtype.kind == "f":
@@ -83,7 +84,7 @@ def find_lacks(
 
 
 def check_whole_persons(
-    lacks: list[Lack], person: Ints, ids: pd.Series[Any], by: Coded | None
+    lacks: list[Lack], person: Ints, name_at: Callable[[int], str], by: Coded | None
 ) -> None:
     """Refuse to leave out only some of a person's rows: the total would be wrong."""
     for lack in lacks:
@@ -95,7 +96,7 @@ def check_whole_persons(
         split = lack.rows & (person >= 0) & np.isin(key, key[~lack.rows])
         if split.any():
             raise DIFError(
-                f"Person {shown(ids.iloc[int(split.argmax())])} has {lack.reason} in "
+                f"Person {name_at(int(split.argmax()))} has {lack.reason} in "
                 "some rows only, so it changes within a person. Give it in all of a "
                 "person's rows, or in none."
             )
@@ -122,7 +123,7 @@ def sift(
         if unknown.any():
             raise DIFError(
                 f"The {roles.weights} is blank in {unknown.sum():,} rows. Fill in "
-                "their counts, or 0 to leave them out."
+                "their counts: 0 if a row stands for nobody."
             )
         gone |= weights == 0
     groupless = [lack.rows for lack in lacks if lack.argument == "group"]

@@ -18,9 +18,11 @@ from pandas_dif.inputs.call.columns import Column
 from pandas_dif.inputs.reading.checks.suspicion import Suspicion
 from pandas_dif.inputs.samples.codes import Cell, Levels
 from pandas_dif.inputs.values.labels import label_key, spellings
-from pandas_dif.inputs.values.numbers import factorize, parse_cell
+from pandas_dif.inputs.values.numbers import cells_of, factorize, parse_cell
 from pandas_dif.inputs.values.text import is_blank_label, trimmed
 
+FEWER_LEVELS = "Use a column of fewer levels, for example from pd.cut."
+CONTINUOUS = " For one test along a measure, use df.dif.logistic(continuous=True)."
 MERGED = (
     "Labels that differ only in case, spaces or type were taken as one: %s. If they "
     "are different, rename them."
@@ -36,9 +38,24 @@ class Seen:
     orders: tuple[list[Any], ...]
 
     def __add__(self, other: Seen) -> Seen:
-        pairs = zip(self.orders, other.orders, strict=True)
-        orders = tuple(list(dict.fromkeys(a + b)) for a, b in pairs)
+        orders = tuple(map(joint_order, self.orders, other.orders))
         return Seen(self.people + other.people, orders)
+
+
+def joint_order(first: list[Any], second: list[Any]) -> list[Any]:
+    """The order of two partitions' categories.
+
+    Where each sorted the labels that it met, pandas would have sorted them all.
+    """
+    if first == second:
+        return first
+    try:
+        chosen = [order for order in (first, second) if order != sorted(order)]
+        if not chosen:
+            return sorted({*first, *second})
+    except TypeError:
+        chosen = [first]
+    return list(dict.fromkeys([*max(chosen, key=len), *first, *second]))
 
 
 @dataclass(frozen=True)
@@ -85,7 +102,7 @@ def read_labels(columns: Sequence[Column], frame: pd.DataFrame, limit: int) -> C
 def _read_column(column: Column, frame: pd.DataFrame, limit: int) -> Coded:
     values = column.read(frame)
     dtype = values.dtype
-    order = dtype.categories.tolist() if isinstance(dtype, pd.CategoricalDtype) else []
+    order = cells_of(dtype.categories) if isinstance(dtype, pd.CategoricalDtype) else []
     coded = _ready_codes(values, order, min(limit, 5000))
     codes, labels = coded or _hashed_codes(values, column, limit)
     return Coded(codes, [(label,) for label in labels], (order,))
@@ -142,7 +159,7 @@ def check_levels(columns: Sequence[Column], count: int, limit: int) -> None:
         raise DIFError(
             f"{columns[0].argument}={listing(c.name for c in columns)} has more than "
             f"{limit:,} levels, which is the limit. Is it an id or a continuous "
-            "measure? Use a column of fewer levels, for example from pd.cut."
+            f"measure? {FEWER_LEVELS}{CONTINUOUS * (columns[0].argument == 'group')}"
         )
 
 

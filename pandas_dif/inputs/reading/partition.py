@@ -7,8 +7,9 @@ all partitions found is added up first, in ``codebook``.
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -30,7 +31,7 @@ from pandas_dif.inputs.reading.left_out import (
     sift,
 )
 from pandas_dif.inputs.reading.levels import Coded, Seen, merged_in_terms, read_labels
-from pandas_dif.inputs.reading.persons import read_persons
+from pandas_dif.inputs.reading.persons import person_at, read_persons
 from pandas_dif.inputs.samples.responses import Long, Responses, Wide, count_categories
 from pandas_dif.inputs.samples.rows import Rows
 from pandas_dif.inputs.values.numbers import as_numbers
@@ -82,8 +83,8 @@ class Partition:
     labels: dict[int | str, Coded]
     #: For each of the partition's items, the score of each code.
     scores: list[Floats]
-    #: The column of person ids, to name people in errors.
-    person_ids: pd.Series[Any] | None
+    #: Names the person in a row of the frame, for errors.
+    person_at: Callable[[int], str]
     facts: Facts
 
 
@@ -96,14 +97,14 @@ def read_partition(frame: pd.DataFrame, roles: Roles) -> Partition:
     weights = _read_weights(frame, roles.weights)
     match = None if roles.match is None else _numbers(frame, roles.match)
     numbers = {column.argument: _numbers(frame, column) for column in roles.numbers}
-    person_ids = None if roles.person is None else roles.person.read(frame)
     person, noticed = None, list[Suspicion]()
-    if person_ids is not None:
-        person, noticed = read_persons(person_ids, roles.person, labels["item"].codes)
+    if roles.persons:
+        person, noticed = read_persons(roles.persons, frame, labels["item"].codes)
+    name_at = partial(person_at, roles.persons, frame)
 
     lacks = find_lacks(frame, roles, labels, person, {"match": match, **numbers})
-    if person is not None and person_ids is not None and roles.whole_persons:
-        check_whole_persons(lacks, person, person_ids, labels.get("by"))
+    if person is not None and roles.whole_persons:
+        check_whole_persons(lacks, person, name_at, labels.get("by"))
     kept, left_out = sift(frame, roles, lacks, weights, person)
     if kept is not None:
         labels = {k: replace(v, codes=v.codes[kept]) for k, v in labels.items()}
@@ -142,7 +143,7 @@ def read_partition(frame: pd.DataFrame, roles: Roles) -> Partition:
     )
     everyone = np.broadcast_to(np.int8(0), len(responses))
     rows = Rows(responses, everyone, weights, match, None, numbers, kept)
-    return Partition(rows, labels, scores, person_ids, facts)
+    return Partition(rows, labels, scores, name_at, facts)
 
 
 def _ends(values: NDArray[Any] | None, most: int = 8) -> list[float]:
@@ -165,15 +166,16 @@ def _match_ladder(
 
 
 def _numbers(frame: pd.DataFrame, column: Column) -> NDArray[Any]:
-    read = as_scores if column.argument == "match" else as_numbers
-    values = read(column.read(frame), column)
-    return values.astype(float, copy=False) if values.dtype.kind == "f" else values
+    """Only ``match`` may stay in integers, whose values can be their own strata."""
+    if column.argument == "match":
+        return as_scores(column.read(frame), column)
+    return as_numbers(column.read(frame), column).astype(float, copy=False)
 
 
 def _read_weights(frame: pd.DataFrame, column: Column | None) -> Floats | None:
     if column is None:
         return None
-    weights = _numbers(frame, column).astype(float, copy=False)
+    weights = _numbers(frame, column)
     odd = (weights < 0) | (weights > _limits.PEOPLE) | (weights > np.floor(weights))
     if odd.any():
         raise DIFError(

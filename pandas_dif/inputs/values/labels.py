@@ -19,7 +19,7 @@ from pandas_dif.inputs.values.numbers import (
     parse_cells,
     unpacked,
 )
-from pandas_dif.inputs.values.text import folded, is_blank_label, trimmed
+from pandas_dif.inputs.values.text import decoded, folded, is_blank_label, trimmed
 
 _WHOLE = re.compile(r"([+-]?\d{1,30})(?:[.,]0{1,2})?")
 _DECIMAL = re.compile(r"-?\d+\.\d*[1-9]")
@@ -45,7 +45,9 @@ def label_key(
         and not math.isnan(number)
     ):
         return round(number, 10)
-    if not isinstance(label, str):
+    if isinstance(label, bytes):
+        label = decoded(label)
+    elif not isinstance(label, str):
         if not as_text or isinstance(label, numbers.Real):
             return label
         label = str(label)

@@ -12,10 +12,15 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from pandas_dif._arrays import Floats, Ints
+from pandas_dif._arrays import Floats, Ints, chunks
 from pandas_dif._errors import DIFError, listing
 from pandas_dif.inputs.values.file_hints import text_hint
-from pandas_dif.inputs.values.text import folded, is_blank_label
+from pandas_dif.inputs.values.text import (
+    StataBlank,
+    decoded,
+    folded,
+    is_blank_label,
+)
 
 _WORDS = {"true": 1.0, "false": 0.0}
 #: The minus sign, and the full-width forms that East Asian keyboards type.
@@ -23,6 +28,8 @@ _SIGNS = str.maketrans("\u2212\uff0d\uff0b\uff0e\uff0c", "--+.,")
 _BLANKS = {"", "na", "n/a", "#n/a", "nan", "<na>", "null"}
 _NUMBER = re.compile(r"[+-]?((\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?|inf(inity)?)")
 _THOUSANDS = re.compile(r"\s*[+-]?[1-9]\d{0,2}[.,]\d{3}\s*")
+#: What ``read_sas`` makes of 0 in a transport file.
+_SAS_ZERO = 16.0**-65
 
 
 def unpacked(column: pd.Series[Any]) -> pd.Series[Any]:
@@ -53,13 +60,48 @@ def as_numbers(column: pd.Series[Any], what: object, advice: str = "") -> NDArra
     """
     column = unpacked(column)
     dtype = column.dtype
-    if isinstance(dtype, np.dtype) and dtype.kind in "iufb":
+    if isinstance(dtype, np.dtype) and dtype.kind in "iub":
         values = column.to_numpy()
         return values.view(np.uint8) if dtype.kind == "b" else values
+    if dtype.kind == "f" and isinstance(dtype, np.dtype):
+        return widened(column.to_numpy())
     if dtype.kind in "iufb":
-        return column.to_numpy(float, na_value=np.nan)
+        own = getattr(dtype, "numpy_dtype", float) if dtype.kind == "f" else float
+        return widened(column.to_numpy(own, na_value=np.nan))
     codes, cells = factorize(column, what)
     return np.append(parse_cells(cells, what, advice, column.name), np.nan)[codes]
+
+
+def widened(values: NDArray[Any]) -> Floats:
+    """Numbers as the doubles that were meant.
+
+    In 32 bits 0.3 is 0.30000001, which lies on the other side of a bin's edge. So a
+    narrow float that is the nearest one to a short decimal is read as that decimal.
+    """
+    wide = values.astype(float, copy=False)
+    if values.dtype.kind == "f" and values.itemsize < 8:
+        for part in chunks(len(wide), 1 << 14):
+            exact = wide[part].copy()
+            for decimals in (4, 3, 2, 1, 0):
+                short = exact.round(decimals)
+                np.copyto(
+                    wide[part], short, where=short.astype(values.dtype) == values[part]
+                )
+    elif (zero := wide == _SAS_ZERO).any():
+        return np.where(zero, 0.0, wide)
+    return wide
+
+
+def cells_of(distinct: Any) -> list[Any]:
+    """Distinct cells as Python's values, whichever way a file's reader gave them."""
+    if isinstance(distinct.dtype, pd.CategoricalDtype):
+        distinct = distinct.categories.take(distinct.codes)
+    if distinct.dtype.kind == "f":
+        distinct = as_numbers(pd.Series(distinct), "")
+    cells: list[Any] = distinct.tolist()
+    if distinct.dtype.kind in "OS" and not isinstance(distinct.dtype, pd.StringDtype):
+        return [decoded(cell) if isinstance(cell, bytes) else cell for cell in cells]
+    return cells
 
 
 def factorize(column: pd.Series[Any], what: object) -> tuple[Ints, list[Any]]:
@@ -67,10 +109,18 @@ def factorize(column: pd.Series[Any], what: object) -> tuple[Ints, list[Any]]:
     try:
         codes, cells = pd.factorize(unpacked(column))
     except (TypeError, NotImplementedError, OverflowError) as error:
+        # read_stata(convert_missing=True) gives cells that cannot be hashed.
+        stata = [type(cell).__name__ == "StataMissingValue" for cell in column]
+        if any(stata):
+            values = column.to_numpy(object, copy=True)
+            values[stata] = np.array(
+                [StataBlank(cell) for cell in values[stata]], object
+            )
+            return factorize(pd.Series(values, dtype=object), what)
         raise DIFError(
             f"The {what} must hold one plain value in each cell ({error})."
         ) from error
-    return codes, cells.tolist()
+    return codes, cells_of(cells)
 
 
 def parse_cells(
@@ -107,15 +157,19 @@ def _check_marks(texts: list[str], what: object) -> None:
 
 def parse_cell(cell: object) -> float | None:
     """One cell as a number: NaN if it is blank, None if it is something else."""
-    if isinstance(cell, str):
-        text = folded(cell)
+    if isinstance(cell, str | bytes):
+        text = folded(cell if isinstance(cell, str) else decoded(cell))
         text = text if text.isascii() else text.translate(_SIGNS)
         if _NUMBER.fullmatch(text):
             return float(text.replace(",", "."))
-        return np.nan if text in _BLANKS else _WORDS.get(text)
+        return (
+            np.nan
+            if text in _BLANKS or isinstance(cell, StataBlank)
+            else _WORDS.get(text)
+        )
     if isinstance(cell, numbers.Real | np.bool_ | Decimal):
         try:
-            return float(cell)
+            return 0.0 if (number := float(cell)) == _SAS_ZERO else number
         except (OverflowError, TypeError, ValueError):
             return None
     return None

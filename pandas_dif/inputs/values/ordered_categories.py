@@ -24,6 +24,10 @@ Ladder = tuple[Hashable, ...]
 ADVICE = "Give each label its score with df.dif.score(scores={...})."
 
 
+def is_ordered(series: pd.Series[Any]) -> bool:
+    return isinstance(series.dtype, pd.CategoricalDtype) and bool(series.dtype.ordered)
+
+
 def read_ladder(
     series: pd.Series[Any],
     what: object,
@@ -36,10 +40,9 @@ def read_ladder(
     Blank labels and those in ``but`` are not among them. If ``checked``, a row with
     a label such as "omitted" is an error.
     """
-    dtype = series.dtype
-    if not (isinstance(dtype, pd.CategoricalDtype) and dtype.ordered):
+    if not is_ordered(series):
         return None
-    cells = {x: parse_cell(x) for x in dtype.categories.tolist() if x not in but}
+    cells = {x: parse_cell(x) for x in series.cat.categories.tolist() if x not in but}
     cells = {x: cell for x, cell in cells.items() if cell is None or not np.isnan(cell)}
     numbers = [cell for cell in cells.values() if cell is not None]
     if len(numbers) == len(cells):

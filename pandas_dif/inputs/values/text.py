@@ -21,6 +21,10 @@ _NO_ANSWER = re.compile(
 )
 
 
+class StataBlank(str):
+    """Stata's "." or ".a": a blank, but one that ``score`` can be told about."""
+
+
 def trimmed(text: str) -> str:
     """Text without surrounding spaces or invisible marks, its accents composed."""
     if not text.isascii():
@@ -41,11 +45,22 @@ def is_blank_label(label: object) -> bool:
 
     "NA" and "None" are not: they may be North America, or no accommodation.
     """
-    return isinstance(label, str) and trimmed(label) in _BLANK_LABELS
+    return isinstance(label, StataBlank) or (
+        isinstance(label, str) and trimmed(label) in _BLANK_LABELS
+    )
+
+
+def decoded(cell: bytes) -> str:
+    """``read_sas`` leaves text as bytes unless it is told the encoding."""
+    try:
+        return cell.decode()
+    except UnicodeDecodeError:
+        return cell.decode("latin-1")
 
 
 def says_no_answer(label: object) -> bool:
     """Whether a label reads like "omitted", "not reached" or "don't know"."""
+    label = decoded(label) if isinstance(label, bytes) else label
     if not isinstance(label, str):
         return False
     return bool(_NO_ANSWER.search(re.sub("[_-]", " ", folded(label))))

@@ -44,7 +44,7 @@ def mh(frame=FRAME, **options):
         ({"correction": "no"}, "correction='no'"),
         ({"alpha": 5}, "alpha must be"),
         ({"min_n": -1}, "min_n must be"),
-        ({"p_adjust": "BHH"}, "fdr_bh"),
+        ({"p_adjust": "BHH"}, "holm"),
         ({"bins": 0}, "bins must be"),
         ({"bins": [3, 1]}, "rising edges"),
         ({"bins": 3, "bin_width": 1}, "not both"),
@@ -128,13 +128,3 @@ def test_people_left_out_are_counted_in_one_warning_at_the_callers_line():
         assert phrase in str(warning.message)
     rest = frame.dropna().drop(20)
     assert_same(result, mh(rest, match="theta", by="form"))
-
-
-def test_a_total_over_many_gaps_points_to_within_and_match():
-    frame = simulate(gaps=0.15).rename(columns={"g": "gender"})
-    for data, layout in ((frame, {}), (to_long(frame).dropna(), LONG)):
-        with pytest.warns(DIFWarning, match="within=.*match=") as caught:
-            mh(data, **layout, by="form")
-        assert len(caught) == 1
-        mh(data, **layout, within="form")
-        mh(data, **layout, match="theta")

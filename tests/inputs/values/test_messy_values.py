@@ -140,7 +140,7 @@ def test_other_text_is_never_coded_alphabetically(dtype):
 
 
 @pytest.mark.parametrize(
-    "cell", [pd.Timestamp(2020, 1, 2), [1], {}, 1j, b"1", np.inf, 10**400, "1/2", "-"]
+    "cell", [pd.Timestamp(2020, 1, 2), [1], {}, 1j, b"x", np.inf, 10**400, "1/2", "-"]
 )
 def test_what_is_no_score_is_refused(cell):
     with pytest.raises(DIFError, match="'q2'"):

@@ -11,6 +11,10 @@ from pandas_dif.inputs.reading.checks.suspicion import Suspicion
 
 #: 6 to 9, 66 to 99, 666 and so on; 96 to 98, 996 to 998 and so on.
 _CODE = re.compile(r"([6-9])\1*|9+[6-8]")
+BLANK_THEM = "If so, blank them with df.dif.score(missing=[...])."
+CODES = (
+    f"Some values look like missing codes, but were counted as scores: %s. {BLANK_THEM}"
+)
 _IRREVERSIBLE = (
     "Item %s, and cannot be reversed. List missing codes in missing= or omitted=, or "
     "give every real score in scores=."
@@ -27,7 +31,7 @@ def likely_missing_codes(scores: Sequence[float]) -> list[float]:
         return []
     low = [score for score in scores if score < 0 and is_missing_code(score)]
     rest = [score for score in scores if score not in low]
-    if rest[:4] == [-1, 1, 2, 3]:
+    if rest[:4] == [-1, 1, 2, 3] or rest[:5] == [-1, 0, 1, 2, 3]:
         low, rest = [*low, -1], rest[1:]
     elif low and not (rest and _apart(rest[0] - low[-1], rest)):
         low, rest = [], list(scores)
@@ -36,7 +40,9 @@ def likely_missing_codes(scores: Sequence[float]) -> list[float]:
         if not all(score > 0 and is_missing_code(score) for score in high):
             continue
         gap = high[0] - real[-1]
-        if len(real) > 7 and gap < 3:  # a long scale, thin at the top
+        if len(real) > 7 and gap < max(
+            3, (real[-1] - real[0]) / 5
+        ):  # a long scale, thin at the top
             continue
         # A 7 or an 8 is often a score, and must stand further from a full scale.
         full = len(real) > 1 and real[-1] - real[0] == len(real) - 1

@@ -20,6 +20,7 @@ from pandas_dif.inputs.reading.checks.missing_codes import likely_missing_codes
 from pandas_dif.inputs.reading.checks.suspicion import Suspicion
 from pandas_dif.inputs.reading.codebook import Encoded
 from pandas_dif.inputs.reading.data import Data
+from pandas_dif.inputs.reading.item_scores import IF_LONG
 
 _SUMS = r"totals?|tot|sum|summe|subtotal|mean|average|id|index"
 _MEASURES = re.compile(
@@ -34,6 +35,8 @@ _ITEMS = re.compile(
     rf"\b(essay|writing|open|task|cr|frq)\b|^(?!.*\b({_SUMS})\b).*"
     r"\b(item|question|part|q)\b"
 )
+_ITEM_IDS = re.compile("(item|question|variable) ?(id|no|nr|number)?|qid")
+_NO_RESPONSE = f"The values of %s were taken as one item's scores. {IF_LONG}"
 _WAY_OUT = 'leave it out (in a formula: ". - name").'
 _SWEPT = "The dot, slice or regex took in %s, which "
 _IF_ITEM = f"If it is an item, give the items as a list; if not, {_WAY_OUT}"
@@ -53,7 +56,7 @@ def totals(data: Data) -> Iterator[Suspicion]:
     """The item that spans more than every other, if it is their sum."""
     book, places = data.book, np.flatnonzero(data.relevant).tolist()
     spans = [v[-1] - v[0] if len(v := book.scores[p]) else 0 for p in places]
-    if len(spans) < 3 or spans.count(max(spans)) > 1:
+    if len(spans) < 3 or book.roles.unordered or spans.count(max(spans)) > 1:
         return
     roles, widest = book.roles, places[int(np.argmax(spans))]
     if (roles.person or not roles.response) and (roles.swept or data.anchor[widest]):
@@ -68,6 +71,10 @@ def non_items(data: Data) -> Iterator[Suspicion]:
     book, roles = data.book, data.book.roles
     if roles.response:
         return
+    if len(book.items) == 1 and _ITEM_IDS.fullmatch(_words(book.items[0])):
+        ids, name = book.scores[0], str(book.items[0])
+        if len(ids) > 2 and not re.search(r"\d", name):
+            yield Suspicion(_NO_RESPONSE, shown(book.items[0]))
     for label, values, rows in zip(book.items, book.scores, book.answered, strict=True):
         if not roles.weights and len(values) >= max(20, 0.9 * rows):
             marks = _high(values) <= 100 and not (2 * values % 1).any()

@@ -1,13 +1,18 @@
-"""Values in items and in ``match`` that may not be scores."""
+"""Values that may not be scores, judged by where they lie among the others."""
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 
 import numpy as np
 
 from pandas_dif._errors import listing
+from pandas_dif.inputs.reading.checks.end_scores import odd_ends
 from pandas_dif.inputs.reading.checks.missing_codes import (
+    BLANK_THEM,
+    CODES,
     beside,
     is_missing_code,
     likely_missing_codes,
@@ -15,39 +20,90 @@ from pandas_dif.inputs.reading.checks.missing_codes import (
 from pandas_dif.inputs.reading.checks.suspicion import Suspicion
 from pandas_dif.inputs.reading.data import Data
 
-_BLANK_THEM = "If so, blank them with df.dif.score(missing=[...])."
-_CODES = (
-    "Some values look like missing codes, but were counted as scores: %s. "
-    f"{_BLANK_THEM}"
-)
+_NINES = re.compile("9+[6-8]?")
 _NOT_BINARY = (
     "Item %s, which makes a binary item non-binary. Are these missing codes? "
-    f"{_BLANK_THEM} If they are real scores, rescale the item."
+    f"{BLANK_THEM} If they are real scores, rescale the item."
 )
-_IN_MATCH = "The %s. It was used as a score. If it is a missing code, blank it."
+_FAR = (
+    "Some values lie far from an item's other scores, and so decide its range and "
+    "spread: %s. If they are slips or codes, correct them, or say what each is worth "
+    "with df.dif.score(scores={...}, missing=[...])."
+)
+_IN_MATCH = (
+    "The %s. It was used as a score. If it is a missing code or a slip, blank it."
+)
 
 
 def odd_item_scores(data: Data) -> Iterator[Suspicion]:
-    """Likely missing codes. In an item that is otherwise binary they are refused."""
-    for place in np.flatnonzero(data.relevant):
-        scores = data.book.scores[place].tolist()
+    """Missing codes, slips and coding schemes. A code in a binary item is refused."""
+    book, roles, unsuspected = data.book, data.book.roles, []
+    for place in np.flatnonzero(data.relevant).tolist():
+        scores, item = book.scores[place].tolist(), book.items[place]
+        if roles.unordered and (roles.response or roles.items[place]).compute:
+            continue
         if codes := likely_missing_codes(scores):
             rest = [score for score in scores if score not in codes]
-            seen = beside(data.book.items[place], codes, scores)
             binary = len(rest) == 2 and rest[1] - rest[0] == 1
-            yield Suspicion(_NOT_BINARY if binary else _CODES, seen, refuses=binary)
+            if not binary and _is_thin(data, place, rest[-1], codes[0]):
+                continue
+            seen = beside(item, codes, scores)
+            yield Suspicion(_NOT_BINARY if binary else CODES, seen, refuses=binary)
+        elif len(scores) > 2 and (far := _beyond_a_gap(scores, book.answered[place])):
+            yield Suspicion(_FAR, beside(item, far, scores))
+        elif scores:
+            unsuspected.append(place)
+    yield from odd_ends(data, unsuspected)
+
+
+def _is_thin(data: Data, place: int, top: float, code: float) -> bool:
+    """Whether few people left a gap in an item that most other items fill."""
+    if data.book.answered[place] >= 200:
+        return False
+    filled = [((top < own) & (own < code)).any() for own in data.book.scores]
+    return bool(np.mean(filled) > 0.5)
+
+
+def _beyond_a_gap(scores: list[float], people: float) -> list[float]:
+    """The fewer scores on one side of a gap that chance does not explain."""
+    gaps = [above - below for below, above in pairwise(scores)]
+    gap, span = max(gaps), scores[-1] - scores[0]
+    cut = gaps.index(gap) + 1
+    below, above = scores[:cut], scores[cut:]
+    if gap < 5 * max(min(gaps), 1) or (below == [0] and len(above) > 5):
+        return []  # an essay that was not written scores 0
+    filled = len(scores) <= 12 and people >= 10 * len(scores)
+    share = 1 / 3 if filled else 1 / 2 if people >= 100 else 4 / 5
+    return min(above, below, key=len) if gap >= share * span else []
 
 
 def odd_match(data: Data, ends: Sequence[float]) -> Iterator[Suspicion]:
-    """Missing codes among the lowest and highest values of ``match``."""
+    """Missing codes and far values among the lowest and highest of ``match``."""
     # A smaller code cannot be told from a rare score.
     rest = [x for x in ends if abs(x) < 9 or not is_missing_code(x)]
     if not rest:
         return
-    low, high = rest[0], rest[-1]
-    reach = max(high - low, 5) / 2
-    codes = [x for x in ends if not low - reach <= x <= high + reach]
+    whole, many = not any(x % 1 for x in ends), data.book.answered.max() >= 50
+    reach = max(rest[-1] - rest[0], 5) / 2
+    odd = {x for x in ends if not rest[0] - reach <= x <= rest[-1] + reach}
     # Few people's totals are far apart, and may well hold a 9.
-    if codes := [x for x in codes if x != 9 or low < 0]:
-        seen = f"{data.book.roles.match} holds {listing(codes)}, far from its other"
-        yield Suspicion(_IN_MATCH, f"{seen} values, {low:g} to {high:g}")
+    odd -= {9} if rest[0] >= 0 and not many else set()
+    if whole and ends[-1] >= 5 and ends[0] < 0:
+        negative = [x for x in ends if x < 0]
+        odd.update(negative * all(x == -1 or is_missing_code(x) for x in negative))
+    for side in (1, -1):
+        inward = [x for x in ends[::side] if x not in odd]
+        for cut in range(1, min(4, len(inward) - 3)):
+            outer, inner = inward[:cut], inward[cut:]
+            gap, span = abs(outer[-1] - inner[0]), abs(inner[0] - inner[-1])
+            coded = many and all(
+                side * x < 0 and _NINES.fullmatch(f"{abs(x):g}") for x in outer
+            )
+            far = gap > span / (1 + (whole and many and side < 0)) and outer != [0]
+            # Scale scores of up to 800 or 900 leave little room below 999.
+            room = whole if coded and abs(outer[-1]) > 900 else 2
+            if (coded or far) and gap > room * abs(inner[0] - inner[:5][-1]):
+                odd.update(outer)
+    if odd and (rest := [x for x in ends if x not in odd]):
+        seen = f"{data.book.roles.match} holds {listing(sorted(odd))}, far from its"
+        yield Suspicion(_IN_MATCH, f"{seen} other values, {rest[0]:g} to {rest[-1]:g}")

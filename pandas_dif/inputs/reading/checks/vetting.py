@@ -16,9 +16,9 @@ def vet(data: Data, facts: Facts) -> None:
     voice(
         [
             *facts.suspicions,
-            *doubtful_ladders(facts.ladders),
+            *doubtful_ladders([] if data.book.roles.unordered else facts.ladders),
             *odd_columns(data),
-            *odd_groups(data),
+            *odd_groups(data, facts),
             *totals(data),
             *non_items(data),
             *odd_item_scores(data),
