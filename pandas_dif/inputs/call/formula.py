@@ -1,31 +1,36 @@
-"""Reading ``items ~ groups | match + more``. patsy parses and evaluates the terms."""
+"""Reading ``items ~ groups | match + more``, so that no part of it is ignored."""
 
 from __future__ import annotations
 
 import ast
 import re
-import warnings
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from pandas_dif import _limits
 from pandas_dif._errors import DIFError, shown
 from pandas_dif.inputs.call.columns import Column, Names
+from pandas_dif.inputs.call.expression import (
+    QUOTED,
+    Expression,
+    formula_errors,
+    native,
+    quoted,
+    tree,
+)
 from pandas_dif.inputs.call.options import Label
-from pandas_dif.inputs.values.labels import plain
-from pandas_dif.inputs.values.text import trimmed
+from pandas_dif.inputs.values.numbers import is_blank
 
+#: A product of factors, each as Python code.
+Term = tuple[str, ...]
 #: Stands for ``.``, which is not Python, while patsy parses.
 _DOT = "_all_other_columns_"
-_TOKENS = re.compile(
-    r"""(?P<text>"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*')"""
-    r"""|(?P<dot>(?<![\w.)\]])\.(?![\w.]))|.""",
-    re.DOTALL,
-)
+_TOKENS = re.compile(rf"{QUOTED}|(?P<dot>(?<![\w.)\]])\.(?![\w.]))|\w+|.", re.DOTALL)
 _SHAPE = 'A formula reads "items ~ groups" or "items ~ groups | match + more".'
 
 
@@ -36,8 +41,8 @@ class Formula:
     #: The left side in order, each term with whether it is added or removed.
     items: list[tuple[str, bool]]
     groups: list[str]
-    #: The terms after ``|``, each a product of factors.
-    terms: list[tuple[str, ...]]
+    #: The terms after ``|``.
+    terms: list[Term]
 
     @property
     def has_dot(self) -> bool:
@@ -46,16 +51,17 @@ class Formula:
     def item_columns(self, names: Names, others: list[Label]) -> list[Column]:
         """The left side's columns, with ``others`` in place of the dot."""
         chosen: dict[Label, Column] = {}
+        swept = False
         for code, added in self.items:
             if code == _DOT:
-                columns = names.columns("item", others)
+                columns, swept = names.columns("item", others), True
             else:
                 columns = [term_column("item", code, names)]
             for column in columns:
                 if added:
                     chosen.setdefault(column.name, column)
-                else:
-                    chosen.pop(column.name, None)
+                elif not chosen.pop(column.name, None) and not swept:
+                    raise _nothing_to_remove(code)
         return list(chosen.values())
 
 
@@ -68,12 +74,12 @@ def parse(formula: object) -> Formula:
         )
     sides, marks = _split(formula)
     if marks not in ("~", "~|") or not all(side.strip() for side in sides):
-        raise DIFError(f"The formula {formula!r} is not understood. {_SHAPE}")
-    groups = list(_signed_terms(sides[1]))
+        raise DIFError(f"The formula {shown(formula)} is not understood. {_SHAPE}")
+    groups = _columns(sides[1])
     if not all(added for _, added in groups):
         raise DIFError("In a formula, group columns can only be added with +.")
     return Formula(
-        items=list(_signed_terms(sides[0])),
+        items=_columns(sides[0]),
         groups=list(dict.fromkeys(code for code, _ in groups)),
         terms=model_terms(sides[2]) if len(sides) == 3 else [],
     )
@@ -87,118 +93,138 @@ def has_model_terms(formula: str | None) -> bool:
 
 def _split(formula: str) -> tuple[list[str], str]:
     """Cut at each ``~`` and ``|`` that is outside brackets and quotes."""
-    sides, marks, depth = [""], "", 0
+    sides: list[list[str]] = [[]]
+    marks, depth = "", 0
     for token in _TOKENS.finditer(formula):
         text = token.group()
         depth += (text in "([{") - (text in ")]}")
         if depth == 0 and text in "~|":
-            sides.append("")
+            sides.append([])
             marks += text
         else:
-            sides[-1] += _DOT if token.lastgroup == "dot" and not marks else text
-    return sides, marks
+            sides[-1].append(_DOT if token.lastgroup == "dot" and not marks else text)
+    return ["".join(side) for side in sides], marks
 
 
-def _signed_terms(side: str) -> Iterator[tuple[str, bool]]:
+def _parsed(side: str) -> Any:
     from patsy.parse_formula import parse_formula
 
-    def walk(node: Any, added: bool) -> Iterator[tuple[str, bool]]:
-        if node.type == "PYTHON_EXPR":
-            yield node.token.extra, added
-        elif node.type in ("+", "-") and len(node.args) == 2:
-            yield from walk(node.args[0], added)
-            yield from walk(node.args[1], added == (node.type == "+"))
+    with formula_errors(side.replace(_DOT, ".")):
+        root = parse_formula(side)
+    if len(root.args) > 1:
+        raise DIFError(f"The terms {shown(side.strip())} must not hold a ~. {_SHAPE}")
+    return root.args[0]
+
+
+def _addends(root: Any) -> Iterator[tuple[Any, bool]]:
+    """The parts of a sum in order, each with whether it is added or removed."""
+    waiting = [(root, True)]
+    while waiting:
+        node, added = waiting.pop()
+        if node.type in ("+", "-"):
+            waiting.append((node.args[-1], added == (node.type == "+")))
+            waiting += [(first, added) for first in node.args[:-1]]
         else:
-            raise DIFError(
-                f"In a formula, {side.strip()!r} must be columns joined by + or -. "
-                'Write an odd name as Q("odd name").'
-            )
-
-    with patsy_errors(side):
-        tree = parse_formula(side)
-    return walk(tree.args[0], True)
+            yield node, added
 
 
-def model_terms(code: str) -> list[tuple[str, ...]]:
-    """Expand patsy terms into products of factors, in the order written."""
-    from patsy import ModelDesc
-
-    with patsy_errors(code):
-        terms = ModelDesc.from_formula(code).rhs_termlist
-    products = [tuple(factor.code for factor in term.factors) for term in terms]
-    if () not in products or len(products) == 1:
+def _columns(side: str) -> list[tuple[str, bool]]:
+    addends = list(_addends(_parsed(side)))
+    if any(node.type != "PYTHON_EXPR" for node, _ in addends):
         raise DIFError(
-            f"The terms {code.strip()!r} must name columns and keep the intercept."
+            f"In a formula, {shown(side.replace(_DOT, '.').strip())} must be columns "
+            'joined by + or -. Write an odd name as Q("odd name").'
         )
-    return [product for product in products if product]
+    return [(node.token.extra, added) for node, added in addends]
 
 
-@contextmanager
-def patsy_errors(code: str) -> Iterator[None]:
-    """Turn whatever goes wrong in a user's formula code into a DIFError."""
-    try:
-        with warnings.catch_warnings(), np.errstate(all="ignore"):
-            warnings.simplefilter("ignore")
-            yield
-    except DIFError:
-        raise
-    except Exception as error:
-        cause = getattr(error, "message", error)
+def model_terms(code: str) -> list[Term]:
+    """Expand terms into products of factors, in the order written, as patsy would."""
+    terms = _expanded(_parsed(code))
+    if not terms:
+        raise DIFError(f"The terms {shown(code.strip())} must name a column.")
+    return terms
+
+
+def _expanded(root: Any) -> list[Term]:
+    terms: dict[frozenset[str], Term] = {}
+    for node, added in _addends(root):
+        if node.type in ("ONE", "ZERO"):
+            if added != (node.type == "ONE"):
+                raise DIFError(
+                    "A formula must keep the intercept: drop its - 1 or + 0. To "
+                    "calculate, write I(total - 1)."
+                )
+            continue
+        for term in _products(node):
+            if added:
+                terms.setdefault(frozenset(term), term)
+            elif not terms.pop(frozenset(term), None):
+                raise _nothing_to_remove(":".join(term))
+    return list(terms.values())
+
+
+def _products(node: Any) -> list[Term]:
+    if node.type == "PYTHON_EXPR":
+        return [(node.token.extra,)]
+    terms: list[Term] = []
+    if node.type == "**" and node.args[1].type == "NUMBER":
+        power, terms = node.args[1].token.extra, _expanded(node.args[0])
+        base = terms if power.isdigit() and int(power) else []
+        for _ in range(min(len(base), int(power) if base else 0) - 1):
+            terms = _distinct([*terms, *_crossed(terms, base)])
+    elif node.type in (":", "*", "/") and all(a.type != "NUMBER" for a in node.args):
+        left, right = map(_expanded, node.args)
+        whole = [sum(left, ())] if node.type == "/" else left
+        kept = {":": [], "*": left + right, "/": left}[node.type]
+        terms = _distinct(kept + _crossed(whole, right))
+    if all(len(term) < 2 for term in terms):
+        text = node.origin.relevant_code()
         raise DIFError(
-            f"The formula part {code.strip().replace(_DOT, '.')!r} failed: {cause}. "
-            'Write an odd column name as Q("odd name").'
-        ) from None  # Python 3.12 cannot print a NameError raised in patsy's namespace
+            f"In a formula, {shown(text)} is not a product of different columns. To "
+            f"calculate it, write I({text})."
+        )
+    return terms
 
 
-def environment() -> Any:
-    """What a term may use besides columns and patsy's functions: numpy and pandas."""
-    from patsy import EvalEnvironment
-
-    return EvalEnvironment([{"np": np, "pd": pd}])
+def _crossed(left: list[Term], right: list[Term]) -> list[Term]:
+    return [tuple(dict.fromkeys(a + b)) for a in left for b in right]
 
 
-def _quoted(node: ast.AST) -> ast.Constant | None:
-    """The label in ``Q("label")``."""
-    match node:
-        case ast.Call(func=ast.Name(id="Q"), args=[ast.Constant() as label]):
-            return label
-    return None
+def _distinct(terms: Iterable[Term]) -> list[Term]:
+    first: dict[frozenset[str], Term] = {}
+    for term in terms:
+        first.setdefault(frozenset(term), term)
+    if len(first) > _limits.MODEL_COLUMNS:
+        raise DIFError(
+            f"A product in the formula expands to more than {_limits.MODEL_COLUMNS} "
+            "terms, which is the limit."
+        )
+    return list(first.values())
 
 
-def _tree(code: str) -> ast.expr:
-    with patsy_errors(code):
-        return ast.parse(code, mode="eval").body
+def _nothing_to_remove(code: str) -> DIFError:
+    return DIFError(
+        f"In a formula, - removes a term, and {shown(code)} was not added before. To "
+        f"subtract it, write I(... - {code})."
+    )
 
 
 def plain_column(argument: str, code: str, names: Names) -> Column | None:
     """The column that a term merely names, or None if it computes something."""
     if code.replace(" .", ".") in names:  # R's dotted names: Item.1, age.group
         return names.column(argument, code.replace(" .", "."))
-    tree = _tree(code)
-    if isinstance(tree, ast.Name):
+    node = tree(code)
+    if isinstance(node, ast.Name):
         return names.column(argument, code)
-    label = _quoted(tree)
+    label = quoted(node)
     return names.column(argument, label.value) if label else None
 
 
 def mentioned(argument: str, code: str, names: Names) -> list[Column]:
     """The columns that a term reads. An unknown variable is an error."""
-    import patsy.builtins
-
-    nodes = list(ast.walk(_tree(code)))
-    called = {id(node.func) for node in nodes if isinstance(node, ast.Call)}
-    known = {"np", "pd", *patsy.builtins.__all__, "int", "float", "str", "bool"}
-    labels: list[object] = []
-    for node in nodes:
-        if label := _quoted(node):
-            labels.append(label.value)
-        elif (
-            isinstance(node, ast.Name)
-            and id(node) not in called
-            and (node.id in names or node.id not in known)
-        ):
-            labels.append(node.id)
-    return [names.column(argument, label) for label in dict.fromkeys(labels)]
+    column = plain_column(argument, code, names)
+    return [column] if column else [*Expression(argument, code, names).columns.values()]
 
 
 def term_column(argument: str, code: str, names: Names) -> Column:
@@ -206,40 +232,24 @@ def term_column(argument: str, code: str, names: Names) -> Column:
     column = plain_column(argument, code, names)
     if column:
         return column
-    match _tree(code):
+    match tree(code):
         case ast.Call(func=ast.Name(id="C"), args=[inner], keywords=[]):
             return term_column(argument, ast.unparse(inner), names)
     sources = tuple(column.name for column in mentioned(argument, code, names))
-    return Column(
-        argument, code, sources, lambda frame: _evaluate(code, sources, frame)
-    )
+    return Column(argument, code, sources, partial(_computed, argument, code, names))
 
 
-def with_trimmed_names(data: Mapping[Label, Any]) -> dict[Label, Any]:
-    """Let code name a column without its stray spaces."""
-    named = {trimmed(k) if isinstance(k, str) else k: v for k, v in data.items()}
-    return {**named, **data}
-
-
-def _evaluate(
-    code: str, sources: tuple[Label, ...], frame: pd.DataFrame
+def _computed(
+    argument: str, code: str, names: Names, frame: pd.DataFrame
 ) -> pd.Series[Any]:
-    from patsy import EvalFactor
-
-    data = {label: plain(frame[label]).reset_index(drop=True) for label in sources}
-    data = with_trimmed_names(data)
-    factor, state = EvalFactor(code), dict[str, Any]()
-    with patsy_errors(code):
-        for which in range(factor.memorize_passes_needed(state, environment())):
-            factor.memorize_chunk(state, which, data)
-            factor.memorize_finish(state, which)
-        values = factor.eval(state, data)
-    if np.shape(values) != (len(frame),):
-        raise DIFError(
-            f"The formula term {code!r} must give one value for each row. Only "
-            "logistic takes terms of several columns, such as splines."
-        )
-    # A comparison turns NaN into False, which would put a person in a group.
-    known = ~np.any([column.isna() for column in data.values()], axis=0)
-    result = pd.Series(values).reset_index(drop=True)
-    return result.where(known) if result.dtype == bool and not known.all() else result
+    """A term's values: blank wherever a column that it reads is blank."""
+    number = argument in ("item", "match")
+    expression = Expression(argument, code, names, number=number, single=True)
+    read = {column.name: frame[column.name] for column in expression.columns.values()}
+    known = np.ones(len(frame), bool)
+    for label, column in read.items():
+        known &= ~is_blank(column, f"column {shown(label)}")
+    rows = np.flatnonzero(known)
+    data = {label: native(column.iloc[rows]) for label, column in read.items()}
+    values = pd.Series(expression(data, len(rows)) if len(rows) else [])
+    return values.set_axis(rows).reindex(range(len(frame)))

@@ -1,9 +1,11 @@
-"""A model's terms, evaluated by patsy on one comparison's rows."""
+"""A model's terms as columns of numbers, on one comparison's rows. patsy codes them."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import math
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,22 +13,83 @@ import pandas as pd
 
 from pandas_dif import _limits
 from pandas_dif._arrays import Floats
-from pandas_dif._errors import DIFError, shown
-from pandas_dif.inputs.call.formula import environment, patsy_errors, with_trimmed_names
+from pandas_dif._errors import DIFError, listing, shown, warn
+from pandas_dif.inputs.call.columns import Names
+from pandas_dif.inputs.call.expression import (
+    Columns,
+    Expression,
+    check_size,
+    formula_errors,
+    is_boxed,
+    native,
+    text_as_numbers,
+)
+from pandas_dif.inputs.call.formula import Term, plain_column
 from pandas_dif.inputs.call.options import Label
 from pandas_dif.inputs.call.roles import Roles
 from pandas_dif.inputs.samples.sample import Sample
-from pandas_dif.inputs.values.labels import plain
+from pandas_dif.inputs.values.labels import spellings
+from pandas_dif.inputs.values.numbers import factorize, parse_cell
+from pandas_dif.inputs.values.text import trimmed
 
-Columns = Mapping[Label, "pd.Series[Any]"]
+_Read = Callable[[Columns, int], Any]
+
+
+class _Factor:
+    """One factor of a term. It learns its levels from the rows that it is made with."""
+
+    def __init__(self, name: str, read: _Read, data: Columns, length: int) -> None:
+        self._read, values = read, read(data, length)
+        inner = values.data if is_boxed(values) else values
+        self._levels: list[Any] | None = None
+        #: Its columns or levels, and how many of them the intercept leaves.
+        self.span = self.width = math.prod(np.shape(inner)[1:])
+        if np.ndim(inner) == 1:
+            column = native(pd.Series(inner))
+            if is_boxed(values) or column.dtype.kind not in "iuf":
+                self._learn_levels(name, column, getattr(values, "levels", None))
+
+    def _learn_levels(self, name: str, column: pd.Series[Any], given: Any) -> None:
+        codes, cells = factorize(column, f"term {shown(name)}")
+        self._usual = {cell: _level(cell) for cell in cells}
+        for same in spellings(codes, cells):
+            if parse_cell(same[0]) is None:
+                self._usual.update(dict.fromkeys(same, _level(same[0])))
+        if isinstance(column.dtype, pd.CategoricalDtype):
+            order = [self._usual[c] for c in column.cat.categories if c in self._usual]
+        else:
+            order = sorted(self._usual.values(), key=lambda x: (type(x).__name__, x))
+        self._levels = list(dict.fromkeys(order if given is None else given))
+        self.span, self.width = max(len(self._levels), 2), len(self._levels) - 1
+
+    def __call__(self, data: Columns, length: int) -> Any:
+        import patsy.builtins
+
+        values = self._read(data, length)
+        if self._levels is None:
+            flat = np.ndim(values) == 1
+            return np.asarray(native(pd.Series(values)) if flat else values, float)
+        codes, cells = pd.factorize(
+            pd.Series(values.data if is_boxed(values) else values)
+        )
+        places = {level: place for place, level in enumerate(self._levels)}
+        lookup = np.array([*(places.get(self._usual.get(c), -1) for c in cells), -1])
+        coded = pd.Categorical.from_codes(
+            lookup[codes], pd.Index(self._levels, dtype="O")
+        )
+        return patsy.builtins.C(coded, values.contrast) if is_boxed(values) else coded
+
+
+def _level(cell: Any) -> Any:
+    return trimmed(cell) if isinstance(cell, str) and parse_cell(cell) is None else cell
 
 
 @dataclass(frozen=True)
 class Terms:
     """Terms that have learnt their levels and knots, so they can be evaluated anew."""
 
-    #: For each group of terms, its text and patsy's ``DesignInfo``.
-    parts: tuple[tuple[str, Any], ...]
+    #: For each group of terms, its factors by name and patsy's ``DesignInfo``.
+    parts: tuple[tuple[dict[str, _Factor], Any], ...] = ()
 
     @property
     def names(self) -> list[str]:
@@ -37,11 +100,10 @@ class Terms:
         import patsy
 
         blocks, keep = [np.empty((0, length))], patsy.NAAction(NA_types=[])
-        for text, info in self.parts:
-            with patsy_errors(text):
-                built = patsy.build_design_matrices([info], data, NA_action=keep)[0]
-            if len(built) != length:
-                raise DIFError(f"The term {text!r} must give one value for each row.")
+        for factors, info in self.parts:
+            values = {name: factor(data, length) for name, factor in factors.items()}
+            with formula_errors(" + ".join(factors)):
+                built = patsy.build_design_matrices([info], values, NA_action=keep)[0]
             blocks.append(np.asarray(built).T[1:])
         matrix = np.vstack(blocks)
         for name, odd in zip(self.names, ~np.isfinite(matrix), strict=True):
@@ -59,130 +121,137 @@ class ModelTerms:
 
     data: Columns
     #: It has no parts unless the matching score is a computed term.
-    match: Terms
-    covariates: Terms
+    match: Terms = Terms()
+    covariates: Terms = Terms()
 
 
 def has_terms(roles: Roles) -> bool:
     return bool(roles.match_term or roles.terms or roles.covariates)
 
 
-def check_terms(roles: Roles) -> None:
-    """Refuse terms that would change the meaning of the group's coefficient."""
-    groups = [column.name for column in roles.groups if not column.compute]
-    for column in roles.carried:
-        if column.name in groups:
+def carried_names(roles: Roles) -> Names:
+    return Names(dict.fromkeys(column.name for column in roles.carried), "column")
+
+
+def check_terms(roles: Roles, frame: pd.DataFrame) -> None:
+    """Refuse the group among the terms, and question codes taken as numbers."""
+    names = carried_names(roles)
+    for column in roles.groups:
+        if column.name in names.labels:
             raise DIFError(
                 f"The group column {shown(column.name)} cannot be in the matching term "
                 "or a covariate: the group and its product with the score are added "
                 "by logistic itself."
             )
+    bare = [plain_column("covariates", c, names) for t in roles.terms for c in t]
+    labels = dict.fromkeys(c.name for c in (*bare, *roles.covariates) if c)
+    if doubted := [label for label in labels if _may_be_codes(frame[label])]:
+        warn(
+            f"Covariates that hold digits as text were fitted as numbers: "
+            f"{listing(doubted)}. If they are codes, write C(name) or use within=. If "
+            "they are amounts, convert them with pd.to_numeric."
+        )
+
+
+def _may_be_codes(column: pd.Series[Any]) -> bool:
+    if column.dtype.kind in "iufb" or isinstance(column.dtype, pd.CategoricalDtype):
+        return False
+    cells = factorize(column, f"column {shown(column.name)}")[1]
+    cells = [x for x in cells if (n := parse_cell(x)) is None or not math.isnan(n)]
+    return len(cells) > 2 and all(
+        isinstance(x, str) and x.strip().isdigit() for x in cells
+    )
 
 
 def model_terms(sample: Sample) -> ModelTerms:
-    """Set up the call's terms on a sample that has rows."""
-    roles = sample.book.roles
-    if not has_terms(roles):
-        return ModelTerms({}, Terms(()), Terms(()))
-    labels = list(dict.fromkeys(column.name for column in roles.carried))
-    frame = sample.columns(labels)
-    data = {
-        label: _in_use(plain(frame.iloc[:, place]).reset_index(drop=True))
-        for place, label in enumerate(labels)
-    }
-    people = (
-        _one_row_a_person(sample, data) if roles.match_term or roles.terms else data
-    )
-    parts = [
-        _learn([(column.name,)], data, len(frame), lookup=True)
+    """Set up the call's terms on a sample."""
+    roles, length = sample.book.roles, len(sample.rows)
+    if not (has_terms(roles) and length):
+        return ModelTerms({})
+    names = carried_names(roles)
+    frame = sample.columns(names.labels)
+    data = {k: native(frame.iloc[:, place]) for place, k in enumerate(names.labels)}
+    people, count = data, length
+    if roles.match_term or roles.terms:
+        places = _one_row_a_person(sample, data)
+        people, count = (
+            {k: native(v.take(places)) for k, v in data.items()},
+            len(places),
+        )
+
+    def reader(code: str) -> _Read:
+        if column := plain_column("covariates", code, names):
+            return partial(_bare, column.name)
+        return Expression("covariates", code, names, number=code == roles.match_term)
+
+    match: list[Term] = [(roles.match_term,)] if roles.match_term else []
+    groups = [(terms, reader) for terms in (match, roles.terms) if terms] + [
+        ([(str(column.name),)], lambda _, label=column.name: partial(_bare, label))
         for column in roles.covariates
     ]
-    if roles.terms:
-        parts.insert(0, _learn(roles.terms, people, len(frame)))
-    match = (
-        [_learn([(roles.match_term,)], people, len(frame))] if roles.match_term else []
+    parts, used = [], 0
+    for terms, read in groups:
+        parts.append(_learn(terms, read, people, count, used, length))
+        used += len(parts[-1][1].column_names) - 1
+        check_size("the terms", used, length)
+    found = ModelTerms(
+        data, Terms((*parts[: len(match)],)), Terms((*parts[len(match) :],))
     )
-    found = ModelTerms(data, Terms(tuple(match)), Terms(tuple(parts)))
     if match and not found.match.names:
         raise DIFError(f"The matching term {roles.match_term!r} has only one level.")
-    _check_size(
-        "the terms", len(found.match.names + found.covariates.names), len(frame)
-    )
     return found
 
 
-def _in_use(column: pd.Series[Any]) -> pd.Series[Any]:
-    if isinstance(column.dtype, pd.CategoricalDtype):
-        return column.cat.remove_unused_categories()
-    # Narrow integers would wrap round in a term such as I(age ** 2).
-    return column.astype(np.int64) if column.dtype.kind in "iu" else column
+def _bare(label: Label, data: Columns, length: int) -> pd.Series[Any]:
+    """A covariate that is just a column: numbers if all its cells are, else levels."""
+    return text_as_numbers(data[label])
 
 
-def _one_row_a_person(sample: Sample, data: Columns) -> Columns:
+def _one_row_a_person(sample: Sample, data: Columns) -> Any:
     """The rows that knots and means are learnt from, whatever the data's layout."""
     rows = sample.rows
     places = np.arange(len(rows))
     if rows.person is not None:
         keys = pd.DataFrame(dict(enumerate([rows.person, *data.values()])))
         places = places[~keys.duplicated().to_numpy()]
-    if rows.weight is not None:
-        times = rows.weight[places]
-        times = np.ceil(
-            times * min(1, _limits.MODEL_PEOPLE / max(float(times.sum()), 1))
-        )
-        places = np.repeat(places, np.maximum(times, 1).astype(np.intp))
-    return {k: column.take(places).reset_index(drop=True) for k, column in data.items()}
+    if rows.weight is None:
+        return places
+    times = rows.weight[places]
+    times = np.ceil(times * min(1, _limits.MODEL_PEOPLE / max(float(times.sum()), 1)))
+    return np.repeat(places, np.maximum(times, 1).astype(np.intp))
 
 
 def _learn(
-    products: list[Any], data: Columns, length: int, *, lookup: bool = False
-) -> tuple[str, Any]:
-    """Let patsy study products of factors: code, or with ``lookup`` column labels."""
+    terms: Sequence[Term],
+    reader: Callable[[str], _Read],
+    data: Columns,
+    count: int,
+    used: int,
+    length: int,
+) -> tuple[dict[str, _Factor], Any]:
+    """Count the terms' columns on ``count`` rows, and only then let patsy lay them out.
+
+    Other terms have ``used`` some columns, and the whole sample has ``length`` rows.
+    """
     import patsy
 
-    class Code(patsy.EvalFactor):  # type: ignore[misc]
-        def memorize_chunk(self, state: Any, which: int, data: Columns) -> None:
-            super().memorize_chunk(state, which, with_trimmed_names(data))
-
-        def eval(self, state: Any, data: Columns) -> Any:
-            values = super().eval(state, with_trimmed_names(data))
-            return _checked(self.name(), values, length)
-
-    class Lookup(patsy.LookupFactor):  # type: ignore[misc]
-        def __init__(self, label: Label) -> None:
-            super().__init__(str(label))
-            self.label = label
-
-        def eval(self, state: Any, data: Columns) -> Any:
-            return _checked(self.name(), data[self.label], length)
-
-    factor = Lookup if lookup else Code
-    text = " + ".join(":".join(map(str, product)) for product in products)
-    with patsy_errors(text):
-        terms = [patsy.Term([factor(part) for part in product]) for product in products]
-        infos = patsy.design_matrix_builders(
-            [list(dict.fromkeys([patsy.INTERCEPT, *terms]))],
-            lambda: iter([data]),
-            environment(),
+    factors: dict[str, _Factor] = {}
+    for term in {frozenset(term): term for term in terms}.values():
+        for code in term:
+            if code not in factors:
+                factors[code] = _Factor(code, reader(code), data, count)
+        used += math.prod(factors[code].width for code in term)
+        spanned = math.prod(factors[code].span for code in term) - 1
+        check_size(
+            f"the terms up to {shown(':'.join(term))}", max(used, spanned), length
+        )
+    values = {name: factor(data, count) for name, factor in factors.items()}
+    with formula_errors(" + ".join(factors)):
+        products = [patsy.Term(map(patsy.LookupFactor, term)) for term in terms]
+        (info,) = patsy.design_matrix_builders(
+            [list(dict.fromkeys([patsy.INTERCEPT, *products]))],
+            lambda: iter([values]),
+            patsy.EvalEnvironment([]),
             patsy.NAAction(NA_types=[]),
         )
-    return text, infos[0]
-
-
-def _checked(name: str, values: Any, length: int) -> Any:
-    """Count a factor's levels before patsy makes a square matrix of them."""
-    boxed = hasattr(values, "contrast")
-    inner = values.data if boxed else values
-    if np.ndim(inner) == 1 and (boxed or pd.Series(inner).dtype.kind not in "iufb"):
-        _check_size(f"the levels of {name!r}", pd.Series(inner).nunique() - 1, length)
-    return values
-
-
-def _check_size(what: str, columns: int, length: int) -> None:
-    if columns > _limits.MODEL_COLUMNS or columns * length > _limits.MODEL_CELLS:
-        raise DIFError(
-            f"In logistic, {what} make {columns:,} columns of {length:,} rows. The "
-            f"limits are {_limits.MODEL_COLUMNS} columns and {_limits.MODEL_CELLS:,} "
-            "cells. Is it an id, or numbers with some text among them? For sites or "
-            "forms, use within=."
-        )
+    return factors, info
