@@ -27,6 +27,7 @@ from pandas_dif.inputs.call.options import (
     Purify,
     Selector,
     Values,
+    Versus,
 )
 from pandas_dif.methods.counts.mantel_haenszel import MantelHaenszel
 from pandas_dif.methods.counts.stratified_table import as_stratified_table
@@ -53,6 +54,7 @@ def crosscheck(
     group: Labels = None,
     reference: LevelsByColumn = None,
     focal: LevelsByColumn = None,
+    versus: Versus = "reference",
     match: Values = None,
     anchor: Selector = None,
     within: Labels = None,

@@ -1,35 +1,34 @@
-"""A sample as the logistic fitter takes it: count tables where possible, else rows."""
+"""The two ways from a sample into the logistic fitter: count tables, and rows."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
-from pandas_dif import _limits
-from pandas_dif._arrays import Floats, Ints, pick
-from pandas_dif.inputs.samples.responses import Wide
+from pandas_dif._arrays import Floats, Ints, chunks, pick
+from pandas_dif.inputs.samples.responses import Wide, dense
 from pandas_dif.inputs.samples.rows import Weigh
 from pandas_dif.inputs.samples.sample import Sample
-from pandas_dif.inputs.samples.terms import ModelTerms, Terms, has_terms, model_terms
-from pandas_dif.stats.regression.batches import Observed, from_rows, from_tables
+from pandas_dif.inputs.samples.terms import ModelTerms, has_terms, model_terms
+from pandas_dif.stats.regression.batches import Batch, Predictors
 from pandas_dif.stats.regression.nested_models import Logistic, logistic
-from pandas_dif.stats.regression.shared_design import shared
 
-_NO_TERMS = ModelTerms({}, Terms(()), Terms(()))
+#: The bytes of one batch's table of people.
+_BATCH = 1 << 25
 
 
 def source(sample: Sample) -> FromTables | FromRows:
-    """The quickest way to the likelihood. Either may be refitted with other weights."""
+    """The quicker way to the likelihood. Either may be refitted with other weights."""
     sample = replace(sample, weigh=None)
-    if has_terms(sample.book.roles):
+    if has_terms(sample.book.roles) or not (sample.asks_for_bins or sample.is_discrete):
         return FromRows(sample)
-    if sample.asks_for_bins or sample.is_discrete:
-        return FromTables(sample)
-    return FromRows(sample)
+    return FromTables(sample)
 
 
 @dataclass(frozen=True)
@@ -37,7 +36,7 @@ class FromTables:
     """A score whose values, or whose bins' means, are the strata. No covariates."""
 
     sample: Sample
-    terms = _NO_TERMS
+    terms = ModelTerms({})
 
     def totals(self, weigh: Weigh | None) -> Floats:
         """Item × 1 × group × category."""
@@ -45,176 +44,163 @@ class FromTables:
         return np.asarray(counts.sum(axis=1, keepdims=True))
 
     def fit(self, weigh: Weigh | None, squares: Weigh | None = None) -> Logistic:
+        return logistic(self._batches(weigh, squares), len(self.sample.studied))
+
+    def each(self, weigh: Weigh | None = None) -> Iterator[tuple[Batch, None]]:
+        """Each studied item alone."""
+        alone = [b.take([k]) for b in self._batches(weigh) for k in range(len(b.items))]
+        return ((batch, None) for batch in sorted(alone, key=lambda b: int(b.items[0])))
+
+    def _batches(
+        self, weigh: Weigh | None = None, squares: Weigh | None = None
+    ) -> Iterator[Batch]:
         tables = replace(self.sample, weigh=weigh).tables()
         sums = replace(self.sample, weigh=squares).tables().counts if squares else None
-        centre = np.median(self.sample.tables().level, axis=1, keepdims=True)
-        score, none = (
-            (tables.level - centre)[:, None],
-            np.empty((0, len(tables.within))),
-        )
-        batches = from_tables(tables.counts, score, none, tables.within, sums)
-        return logistic(batches, len(score))
+        origin = np.array([np.median(self.sample.tables().level[0]), 0])
+        stratum, group = np.indices(tables.counts.shape[1:3]).reshape(2, -1)
+        # Bins of a total differ for the items that are outside the anchor.
+        kinds = pd.factorize(np.array([row.tobytes() for row in tables.level], object))[
+            0
+        ]
+        for kind in range(kinds.max(initial=-1) + 1):
+            items = np.flatnonzero(kinds == kind)
+            columns = np.stack([tables.level[items[0], stratum], group])
+            seen = Predictors(columns, 1, tables.within[stratum], origin)
+            more = None if sums is None else _by_category(sums[items])
+            yield Batch(items, _by_category(tables.counts[items]), seen, more)
 
-    def observed(self) -> Iterator[Observed]:
-        """Each studied item's filled cells."""
-        tables, nested = self.sample.tables(), bool(self.sample.book.roles.within)
-        for counts, level in zip(tables.counts, tables.level, strict=True):
-            cells = stratum, group, codes = np.nonzero(counts)
-            none, within = np.empty((0, len(codes))), tables.within[stratum]
-            score = level[None, stratum]
-            yield Observed(
-                codes, group, score, none, within if nested else None, counts[cells]
-            )
+
+def _by_category(counts: Floats) -> Floats:
+    """Item × cell × category counts, with any axes for the cell, as in a ``Batch``."""
+    flat = counts.reshape(len(counts), -1, counts.shape[-1])
+    return np.ascontiguousarray(flat.swapaxes(1, 2))
 
 
 @dataclass(frozen=True)
 class FromRows:
-    """Any design."""
+    """Any design, wide or long. Items that share enough rows are fitted together."""
 
     sample: Sample
 
     @cached_property
     def terms(self) -> ModelTerms:
-        return model_terms(self.sample) if len(self.sample.rows) else _NO_TERMS
+        return model_terms(self.sample)
 
     @cached_property
-    def covariates(self) -> Floats:
-        return self.terms.covariates.matrix(self.terms.data, len(self.sample.rows))
+    def predictors(self) -> Predictors:
+        """Those of every row. An item outside the anchor is not yet in its total."""
+        rows, terms = self.sample.rows, self.terms
+        score = self.sample.total(rows) if self.sample.book.roles.totals else rows.match
+        if score is None:
+            score = terms.match.matrix(terms.data, len(rows))
+        covariates = terms.covariates.matrix(terms.data, len(rows))
+        columns = np.vstack([score, covariates, rows.group], dtype=float)
+        origin = np.median(columns[:, :: 1 + len(rows) // 1000], axis=1)
+        n_scores = len(columns) - len(covariates) - 1
+        return Predictors(columns, n_scores, rows.within_codes, origin)
 
-    @cached_property
-    def score(self) -> Floats:
-        """Column × row. An item outside the anchor adds its own score to a total."""
-        rows = self.sample.rows
-        if self.sample.book.roles.totals:
-            return self.sample.total(rows)[None].astype(float)
-        if rows.match is not None:
-            return rows.match[None].astype(float)
-        return self.terms.match.matrix(self.terms.data, len(rows))
+    @property
+    def apart(self) -> bool:
+        """Whether all of one group's scores are below all of the other's."""
+        group = self.sample.rows.group
+        if not 0 < group.sum() < len(group) or self.predictors.n_scores > 1:
+            return False
+        one, other = (self.predictors.columns[0, group == code] for code in (0, 1))
+        return bool(one.min() > other.max() or other.min() > one.max())
 
     def totals(self, weigh: Weigh | None) -> Floats:
         """Item × 1 × group × category."""
-        cell = np.zeros(len(self.sample.rows), np.intp)
-        return self._count(self.sample.studied, cell, 1, self._weights(weigh))
+        if weigh is None:
+            return self._people
+        rows = self.sample.rows
+        return self._count(self.sample.studied, rows.group, 2, weigh(rows))[:, None]
 
     def fit(self, weigh: Weigh | None, squares: Weigh | None = None) -> Logistic:
-        sample = self.sample
-        result = Logistic.blank(len(sample.studied), max(len(self.score), 1))
-        if not len(sample.rows):
-            return result
-        weight = self._weights(weigh)
-        sums = squares(sample.rows) if squares else None
-        alike: Ints = np.flatnonzero(
-            sample.anchor[sample.studied] | (not sample.book.roles.totals)
-        )
-        if len(alike) and self._cells is not None:
-            result.put(alike, self._fit_cells(sample.studied[alike], weight, sums))
-        else:
-            alike = self._fit_binary(
-                result, alike if sums is None else alike[:0], weight
-            )
-        rest = np.setdiff1d(np.arange(len(sample.studied)), alike)
-        batches = (
-            batch
-            for place, (_, seen) in enumerate(self.answered(rest, weight, sums))
-            for batch in from_rows(
-                place, replace(seen, score=seen.score - self._centre)
-            )
-        )
-        result.put(rest, logistic(batches, len(rest), len(self.score)))
-        return result
+        rows, n_items = self.sample.rows, len(self.sample.studied)
+        if not len(rows):
+            return logistic([], n_items)
+        weights = [weigh(rows) if weigh else rows.weight]
+        weights += [squares(rows)] if squares else []
+        return logistic(self._batches(weights), n_items, self.predictors.n_scores)
 
-    def observed(self) -> Iterator[Observed]:
-        """Each studied item's rows."""
-        places = np.arange(len(self.sample.studied))
-        return (
-            seen for _, seen in self.answered(places, self.sample.rows.weight, None)
-        )
-
-    def answered(
-        self, places: Ints, weight: Floats | None, squares: Floats | None
-    ) -> Iterator[tuple[Ints, Observed]]:
-        """For some of the studied items, the rows that answered, and what they hold."""
+    def each(self, weigh: Weigh | None = None) -> Iterator[tuple[Batch, Ints]]:
+        """Each studied item alone, with the rows that answered it."""
         rows = self.sample.rows
-        for answers in replace(
-            self.sample, studied=self.sample.studied[places]
-        ).answers():
-            at = answers.rows
-            score = self.score[:, at] if answers.score is None else answers.score[None]
-            within, more = pick(rows.within, at), (pick(weight, at), pick(squares, at))
-            covariates = self.covariates[:, at]
-            yield (
-                at,
-                Observed(
-                    answers.codes, rows.group[at], score, covariates, within, *more
-                ),
+        for place in range(len(self.sample.studied) if len(rows) else 0):
+            yield self._alone(place, [weigh(rows) if weigh else rows.weight])
+
+    def _batches(self, weights: list[Floats | None]) -> Iterator[Batch]:
+        sample, (cell, example) = self.sample, self._cells
+        size, seen = sample.n_categories[sample.studied], self.predictors.take(example)
+        each_row = 1 if sample.rows.weight is None else sample.rows.weight.mean()
+        answered = self._people.sum(axis=(1, 2, 3)) / each_row
+        # With the others, an item has a row for every cell and threshold. Alone it has
+        # about one a response, at four times the cost, and some overhead.
+        together = len(example) * (size - 1) <= 4 * answered + 20_000
+        together &= sample.anchor[sample.studied] | (not sample.book.roles.totals)
+        for width in np.unique(size[together]).tolist():
+            alike = np.flatnonzero(together & (size == width))
+            each = (
+                len(example) * width * (1 if cell is None and weights[0] is None else 8)
             )
+            for part in chunks(len(alike), max(8, _BATCH // each)):
+                items = sample.studied[alike[part]]
+                if cell is None:
+                    assert isinstance(sample.rows.responses, Wide)
+                    codes = sample.rows.responses.codes[items].take(example, axis=1)
+                    tables = [_one_hot(codes, width, pick(w, example)) for w in weights]
+                else:
+                    counts = (
+                        self._count(items, cell, len(example), w) for w in weights
+                    )
+                    tables = [_by_category(c[:, :, :width]) for c in counts]
+                yield Batch(alike[part], tables[0], seen, *tables[1:])
+        for place in np.flatnonzero(~together):
+            yield self._alone(int(place), weights)[0]
 
-    @cached_property
-    def _centre(self) -> Floats:
-        return np.asarray(np.median(self.score, axis=1, keepdims=True))
-
-    def _weights(self, weigh: Weigh | None) -> Floats | None:
-        return weigh(self.sample.rows) if weigh else self.sample.rows.weight
+    def _alone(self, place: int, weights: list[Floats | None]) -> tuple[Batch, Ints]:
+        sample, item = self.sample, int(self.sample.studied[place])
+        rows, codes = sample.rows.responses.of(item)
+        order = np.argsort(self.predictors.level[rows], kind="stable")
+        rows, codes, width = rows[order], codes[order], sample.n_categories[item]
+        seen = self.predictors.take(rows)
+        if sample.book.roles.totals and not sample.anchor[item]:
+            seen.columns[0] += sample.scores[item, codes]
+        tables = [_one_hot(codes[None], width, pick(w, rows)) for w in weights]
+        return Batch(np.array([place]), tables[0], seen, *tables[1:]), rows
 
     def _count(
         self, items: Ints, cell: Ints, size: int, weight: Floats | None
     ) -> Floats:
-        rows, shape = self.sample.rows, (2 * size, self.sample.scores.shape[1])
-        counts = rows.responses.count(
-            items, lambda part: 2 * cell[part] + rows.group[part], shape, weight
+        shape = (size, self.sample.scores.shape[1])
+        return self.sample.rows.responses.count(
+            items, lambda part: cell[part].astype(np.intp), shape, weight
         )
-        return counts.reshape(len(items), size, 2, -1)
 
     @cached_property
-    def _cells(self) -> tuple[Ints, Ints] | None:
-        """If the design has few distinct rows: each row's cell, and a row of each."""
-        rows, (n_items, width) = self.sample.rows, self.sample.scores.shape
-        responses = len(rows) * (n_items if isinstance(rows.responses, Wide) else 1)
-        most = min(responses, _limits.TABLE_CELLS) // (2 * n_items * width)
-        within = np.zeros(len(rows), np.intp) if rows.within is None else rows.within
-        cell = within.astype(np.intp)
-        for column in (*self.score, *self.covariates):
-            codes, values = pd.factorize(column)
-            if len(values) > most:
-                return None
-            # Sorted codes keep the cells in the order of their levels.
-            cell = pd.factorize(cell * len(values) + codes, sort=True)[0]
-            if cell.max() >= most:
-                return None
+    def _people(self) -> Floats:
+        rows = self.sample.rows
+        return self._count(self.sample.studied, rows.group, 2, rows.weight)[:, None]
+
+    @cached_property
+    def _cells(self) -> tuple[Ints | None, Ints]:
+        """Each row's place among the distinct rows, and one of each, sorted by level.
+
+        Wide rows that mostly differ are left as they are, and have no such places.
+        """
+        seen, wide = self.predictors, isinstance(self.sample.rows.responses, Wide)
+        cell = dense(seen.level)
+        for column in seen.columns:
+            codes, values = pd.factorize(column, size_hint=1000)
+            cell = dense(cell.astype(np.int64) * len(values) + codes)
+            if wide and 4 * int(cell.max()) > len(cell):
+                return None, np.argsort(seen.level, kind="stable")
         example = np.empty(cell.max() + 1, np.intp)
-        example[cell] = np.arange(len(rows))
+        example[cell] = np.arange(len(cell))
         return cell, example
 
-    def _fit_cells(
-        self, items: Ints, weight: Floats | None, squares: Floats | None
-    ) -> Logistic:
-        assert self._cells is not None
-        (cell, example), within = self._cells, self.sample.rows.within
-        score = self.score[:, example] - self._centre
-        batches = from_tables(
-            self._count(items, cell, len(example), weight),
-            np.broadcast_to(score, (len(items), *score.shape)),
-            self.covariates[:, example],
-            0 * example if within is None else within[example],
-            None
-            if squares is None
-            else self._count(items, cell, len(example), squares),
-        )
-        return logistic(batches, len(items), len(score))
 
-    def _fit_binary(
-        self, result: Logistic, places: Ints, weight: Floats | None
-    ) -> Ints:
-        """Fit those of some items that can go together, and say which they were."""
-        sample, rows = self.sample, self.sample.rows
-        places = places[sample.n_categories[sample.studied[places]] == 2]
-        if not (
-            len(places) and isinstance(rows.responses, Wide) and rows.within is None
-        ):
-            return np.empty(0, np.intp)
-        codes, score = rows.responses.codes[sample.studied[places]], self.score
-        part, good = shared(
-            codes, rows.group, score - self._centre, self.covariates, weight
-        )
-        result.put(places[good], part, good)
-        return np.asarray(places[good])
+def _one_hot(codes: NDArray[Any], width: int, weight: Floats | None) -> NDArray[Any]:
+    """Item × row codes as item × category × row people."""
+    chosen = codes[:, None] == np.arange(width, dtype=codes.dtype)[:, None]
+    return np.asarray(chosen if weight is None else chosen * weight)

@@ -27,13 +27,14 @@ from pandas_dif.inputs.call.options import (
     Purify,
     Selector,
     Values,
+    Versus,
 )
 from pandas_dif.inputs.call.survey import Survey
 from pandas_dif.inputs.reading.data import Data
 from pandas_dif.inputs.samples.rows import Weigh
 from pandas_dif.inputs.samples.sample import Sample
 from pandas_dif.inputs.samples.terms import check_terms, has_terms
-from pandas_dif.methods.regression.fit_inputs import source
+from pandas_dif.methods.regression.fit_inputs import FromRows, source
 from pandas_dif.methods.regression.fitted_curves import logistic_curves
 from pandas_dif.results import classes
 from pandas_dif.stats.curves import Curves
@@ -42,6 +43,8 @@ from pandas_dif.stats.survey import Sampling
 from pandas_dif.stats.tails import chi2_p
 
 Test: TypeAlias = Literal["both", "uniform", "nonuniform"]
+#: The check on overlap cannot see a matching term that is computed.
+_APART = "The groups' scores do not overlap, so the comparison is an extrapolation."
 
 
 @documented
@@ -56,6 +59,7 @@ def logistic(
     group: Labels = None,
     reference: LevelsByColumn = None,
     focal: LevelsByColumn = None,
+    versus: Versus = "reference",
     match: Values = None,
     anchor: Selector = None,
     within: Labels = None,
@@ -153,7 +157,8 @@ class Logistic(SurveyMethod):
 
     def check(self, data: Data) -> None:
         super().check(data)
-        check_terms(data.book.roles)
+        if has_terms(data.book.roles):
+            check_terms(data.book.roles, data.frames.whole)
         binned = data.options.bins is not None or data.options.bin_width is not None
         if binned and has_terms(data.book.roles):
             raise DIFError(
@@ -166,6 +171,8 @@ class Logistic(SurveyMethod):
         screening, fits = screen(data.totals(sample.weigh)), data.fit(sample.weigh)
         for sentence, found in _problems(fits, self.survey is None).items():
             screening.notes.add(found & screening.usable, sentence)
+        if isinstance(data, FromRows) and sample.book.roles.match_term:
+            screening.notes.add(screening.usable & data.apart, _APART)
         statistic, chosen = fits.statistic, stats.TESTS.index(self.test)
         p_values, products = chi2_p(statistic, fits.df), fits.coefficients[:, 2:]
         return screening.findings(
@@ -189,8 +196,6 @@ class Logistic(SurveyMethod):
         return classes.by_size(size, classes.check_cuts(self.cuts), significant)
 
     def curves(self, sample: Sample) -> Curves:
-        if self.survey:
-            raise DIFError("Logistic curves are not weighted: drop survey.")
         return logistic_curves(sample)
 
     def people(self, sample: Sample) -> Screening:
@@ -241,7 +246,4 @@ def _problems(fits: stats.Logistic, ratios: bool) -> dict[str, Bools]:
         "A model did not converge, so its numbers are missing.": fits.failed[:, 2],
         "There are under ten people for each coefficient, which inflates the estimate "
         "and the test.": fits.crowded & ~no_uniform,
-        "The groups' scores do not overlap, so the comparison is an extrapolation.": (
-            fits.apart & ~no_uniform
-        ),
     }

@@ -21,6 +21,7 @@ from pandas_dif.inputs.call.options import (
     Purify,
     Selector,
     Values,
+    Versus,
 )
 from pandas_dif.methods.regression.fit_inputs import source
 from pandas_dif.methods.regression.logistic import Logistic
@@ -44,6 +45,7 @@ def logistic_model(
     group: Labels = None,
     reference: LevelsByColumn = None,
     focal: LevelsByColumn = None,
+    versus: Versus = "reference",
     match: Values = None,
     anchor: Selector = None,
     within: Labels = None,

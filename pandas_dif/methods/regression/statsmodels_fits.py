@@ -15,8 +15,8 @@ from pandas_dif._errors import DIFError
 from pandas_dif.inputs.samples.sample import Sample
 from pandas_dif.inputs.samples.terms import ModelTerms
 from pandas_dif.methods.regression.fit_inputs import FromRows, FromTables
-from pandas_dif.stats.regression.batches import Observed
-from pandas_dif.stats.regression.design import Design, Standardised, orthonormal
+from pandas_dif.stats.regression.batches import Predictors
+from pandas_dif.stats.regression.design import Design, orthonormal
 
 
 def nested_models(
@@ -27,25 +27,27 @@ def nested_models(
     There is a row for each person, with the frame's index unless scores are binned.
     """
     data = FromTables(sample) if sample.asks_for_bins else FromRows(sample)
-    for item, seen in zip(sample.studied.tolist(), data.observed(), strict=True):
-        times = np.ones(len(seen.codes)) if seen.weight is None else seen.weight
-        levels = 1 if seen.within is None else len(np.unique(seen.within))
-        _check_size(
-            float(times.sum()), levels * (1 + len(seen.score)) + len(seen.covariates)
+    for batch, rows in data.each():
+        item, n_scores = sample.studied[batch.items[0]], batch.predictors.n_scores
+        cell, code = np.nonzero(batch.people[0].T)
+        times, levels = (
+            batch.people[0, code, cell],
+            np.unique(batch.predictors.level[cell]),
         )
-        rows = np.repeat(np.arange(len(times)), times.astype(np.intp))
-        index: pd.Index[Any] = pd.RangeIndex(len(rows))
-        if isinstance(data, FromRows):
-            index = sample.columns([]).index[sample.rows.responses.of(item)[0][rows]]
-        scores = sample.scores[item, seen.codes[rows]]
-        response = pd.Series(scores, index, name=str(sample.book.items[item]))
-        if not len(rows):
-            yield response, [pd.DataFrame()] * 3
-            continue
-        names, columns = zip(*_columns(sample, data.terms, seen), strict=True)
-        matrix = np.array(columns, dtype=float)[:, rows]
-        kept, full = _independent(matrix), pd.DataFrame(matrix.T, index, list(names))
-        sizes = len(names) - len(seen.score) + np.array([-1, 0, len(seen.score)])
+        width = len(levels) * (1 + n_scores) + len(data.terms.covariates.names)
+        _check_size(float(times.sum()), width)
+        order = np.arange(len(cell)) if rows is None else np.argsort(rows[cell])
+        cell, code = (x[order].repeat(times[order].astype(int)) for x in (cell, code))
+        index: pd.Index[Any] = pd.RangeIndex(len(cell))
+        if rows is not None:
+            index = sample.columns([]).index[rows[cell]]
+        name = str(sample.book.items[item])
+        response = pd.Series(sample.scores[item, code], index, name=name)
+        named = _columns(sample, data.terms, batch.predictors.take(cell))
+        matrix = np.array([column for _, column in named], dtype=float)
+        full = pd.DataFrame(matrix.T, index, [name for name, _ in named])
+        kept = _independent(matrix) if len(cell) else np.zeros(0, bool)
+        sizes = len(named) - n_scores + np.array([-1, 0, n_scores])
         yield response, [full.iloc[:, np.flatnonzero(kept[:size])] for size in sizes]
 
 
@@ -63,32 +65,31 @@ def _check_size(people: float, columns: int) -> None:
 
 
 def _columns(
-    sample: Sample, terms: ModelTerms, seen: Observed
+    sample: Sample, terms: ModelTerms, seen: Predictors
 ) -> list[tuple[str, Any]]:
     """The third model's columns, named as patsy would name them."""
     roles, comparison = sample.book.roles, sample.comparison
     names = terms.match.names or [str(roles.match.name) if roles.match else "total"]
-    scores = list(zip(names, seen.score, strict=True))
+    scores = list(zip(names, seen.columns, strict=False))
 
     def with_slopes(name: str, rows: Any) -> list[tuple[str, Any]]:
         return [(name, rows), *((f"{s}:{name}", rows * values) for s, values in scores)]
 
-    columns = [*scores, *zip(terms.covariates.names, seen.covariates, strict=True)]
-    if seen.within is not None:
-        label = ":".join(str(column.name) for column in roles.within)
-        for code in np.unique(seen.within)[1:]:
-            level = ":".join(map(str, sample.book.levels["within"].cells[code]))
-            columns += with_slopes(f"{label}[T.{level}]", seen.within == code)
+    columns = list(zip(names + terms.covariates.names, seen.columns, strict=False))
+    label = ":".join(str(column.name) for column in roles.within)
+    for code in np.unique(seen.level)[1:]:
+        level = ":".join(map(str, sample.book.levels["within"].cells[code]))
+        columns += with_slopes(f"{label}[T.{level}]", seen.level == code)
     focal = f"{comparison.name}[T.{comparison.levels[1]}]"
-    return columns + with_slopes(focal, seen.group)
+    return columns + with_slopes(focal, seen.columns[-1])
 
 
 def _independent(matrix: Floats) -> Bools:
     """Which columns the intercept and the earlier ones do not determine."""
-    ones = np.ones((1, matrix.shape[1]))
-    columns = np.vstack([ones, Standardised.of(matrix).columns])
-    basis = orthonormal(Design(columns[None], ones, 0, np.zeros(1, np.intp)))
-    return np.asarray(basis.kept_common[0, 1:])
+    ones = np.ones(matrix.shape[1])
+    columns = np.vstack([ones, matrix - np.median(matrix, axis=1, keepdims=True)])
+    design = Design(columns, 0, np.zeros(1, np.intp))
+    return orthonormal(design, ones).kept(1, len(columns))
 
 
 def statsmodels_fit(response: pd.Series[Any], design: pd.DataFrame) -> Any:

@@ -2,60 +2,56 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 from scipy import special
 
-from pandas_dif._arrays import Bools, Floats, Ints, ratio
-from pandas_dif.stats.regression.batches import Batch
-from pandas_dif.stats.regression.cumulative_rows import pose
-from pandas_dif.stats.regression.design import Basis, orthonormal, residual
-from pandas_dif.stats.regression.newton import Information, maximise, slopes
-
-
-@dataclass(frozen=True)
-class Fitted:
-    """Point × group values; NaN where the data do not determine them."""
-
-    #: With a last axis for the categories in use.
-    shares: Floats
-    mean: Floats
-    mean_low: Floats
-    mean_high: Floats
-    #: For each point, the interval of focal minus reference.
-    difference_low: Floats
-    difference_high: Floats
+from pandas_dif._arrays import Floats, ratio
+from pandas_dif.stats.regression.batches import Batch, Predictors, pose
+from pandas_dif.stats.regression.design import residual
+from pandas_dif.stats.regression.newton import maximise, start
 
 
 def fitted(
-    batch: Batch, values: Floats, at: tuple[Floats, Floats, Ints], z: float
-) -> Fitted:
-    """Predict at some scores, covariates (both column × point) and levels.
+    batch: Batch, values: Floats, at: Predictors, groups: int, z: float
+) -> dict[str, Floats]:
+    """Fields of ``Curves`` at some points, each given for so many ``groups`` in a row.
 
-    ``values`` are the scores of the categories in use. Intervals reach ``z`` standard
-    errors; that of a mean is formed on the logit scale, so it stays in range.
+    They are NaN where the data do not determine them. ``values`` are the scores of the
+    categories. Intervals reach ``z`` standard errors; that of a mean is formed on the
+    logit scale, so it stays in range. The difference is between the first two groups.
     """
-    shape = (len(at[2]), 2, batch.n_categories - 1)
-    batch, places = _with_points(batch, at, shape)
-    problem = pose(batch)
-    rows = np.searchsorted(problem.source, places)
-    size = problem.design.columns.shape[1]
-    fit = maximise(orthonormal(problem.design), size, problem.start, problem.gaps)
-    unit = fit.basis.unit
-    eta = unit.combine(*unit.products(fit.eta * unit.weight))[0, rows]
-    known = _determined(fit.basis)[rows].all(axis=2) & fit.converged[0]
+    seen, shape = batch.predictors, (len(at.level) // groups, groups, len(values) - 1)
+    columns, level = np.hstack([seen.columns, at.columns]), np.r_[seen.level, at.level]
+    order = np.argsort(level, kind="stable")
+    people = np.pad(batch.people, [(0, 0), (0, 0), (0, len(at.level))])[:, :, order]
+    both = replace(seen, columns=columns, level=level).take(order)
+    added = order >= len(seen.level)
+    problem = pose(Batch(batch.items, people, both), added)
+    rows = np.flatnonzero(added[problem.cells[0] % len(order)]).reshape(shape)
+    count = len(problem.design.columns)
+    fit = maximise(start(problem, count), count, 1e-8)
+
+    unit, weight = fit.basis.unit, fit.basis.weight
+    # A predictor is determined if the rows that have weight account for its columns.
+    left = [
+        residual(unit, weight, c) / (np.abs(c).max() or 1)
+        for c in problem.design.columns
+    ]
+    known = (np.abs(left).max(axis=0)[rows] < 1e-7).all(axis=2) & fit.converged[0]
+    eta = unit.combine(fit.beta[0])[rows]
     at_least = np.where(known[..., None], special.expit(eta), np.nan)
 
     steps = np.diff(values) / np.ptp(values)
     share, pulls = at_least @ steps, np.nan_to_num(at_least * (1 - at_least) * steps)
-    information = Information(fit.basis, slopes(fit.eta, problem.gaps)[1])
-    covariance = np.empty((shape[0], 2, 2))
-    for point, group in np.ndindex(shape[:2]):
-        force = np.zeros(fit.eta.shape)
-        force[0, rows[point, group]] = pulls[point, group]
-        moved = information.solve(force)[0, rows[point]]
-        covariance[point, group] = (moved * pulls[point]).sum(axis=1)
+    covariance = np.empty((shape[0], groups, groups))
+    for point, (own, pull) in enumerate(zip(rows, pulls, strict=True)):
+        design, _, places = unit.part(slice(own[0, 0], own[-1, -1] + 1))
+        force = np.zeros((groups, unit.size))
+        spread = np.eye(groups)[:, :, None] * pull
+        force[:, places] = design.products(spread.reshape(groups, -1))
+        covariance[point] = force @ fit.information.solve(force).T
     variance = np.abs(np.diagonal(covariance, axis1=1, axis2=2))
     reach = z * ratio(np.sqrt(variance), share * (1 - share), 0)
     logit = special.logit(np.minimum(share, 1))
@@ -63,36 +59,13 @@ def fitted(
         values[0] + np.ptp(values) * special.expit(logit + sign * reach)
         for sign in (0, -1, 1)
     )
-    spread = np.sqrt(np.abs(variance.sum(axis=1) - 2 * covariance[:, 0, 1]))
+    spread = np.sqrt(np.abs(variance[:, :2].sum(axis=1) - 2 * covariance[:, 0, 1]))
     difference, half = mean[:, 1] - mean[:, 0], z * np.ptp(values) * spread
-    shares = np.abs(np.diff(at_least, prepend=1, append=0))
-    return Fitted(shares, mean, low, high, difference - half, difference + half)
-
-
-def _with_points(
-    batch: Batch, at: tuple[Floats, Floats, Ints], shape: tuple[int, int, int]
-) -> tuple[Batch, Ints]:
-    """Add an empty observation for each point × group × cut, and give their places."""
-    score, covariates, level = at
-    point, group, cut = np.indices(shape).reshape(3, -1)
-    own = np.zeros(len(batch.group), np.intp) if batch.level is None else batch.level
-    levels = np.r_[own, level[point]]
-    order = np.argsort(levels, kind="stable")
-    longer = replace(
-        batch,
-        people=np.r_[batch.people[0], np.zeros(len(point))][None, order],
-        category=np.r_[batch.category, cut + 1][order],
-        group=np.r_[batch.group, group][order],
-        level=levels[order],
-        score=np.hstack([batch.score[0], score[:, point]])[None, :, order],
-        covariates=np.hstack([batch.covariates[0], covariates[:, point]])[
-            None, :, order
-        ],
-    )
-    return longer, np.argsort(order)[len(own) :].reshape(shape)
-
-
-def _determined(basis: Basis) -> Bools:
-    """The rows whose predictor follows from those of the rows that have weight."""
-    left = [residual(basis.unit, column[None]) for column in basis.raw.columns[0]]
-    return np.asarray(np.abs(left).max(axis=(0, 1)) < 1e-7)
+    return {
+        "shares": np.abs(np.diff(at_least, prepend=1, append=0)),
+        "mean": mean,
+        "mean_low": low,
+        "mean_high": high,
+        "difference_low": difference - half,
+        "difference_high": difference + half,
+    }

@@ -1,8 +1,8 @@
-"""Design matrices of a batch of items, and their orthonormal bases.
+"""A design matrix, and an orthonormal basis of it.
 
 The first ``n_local`` columns have a coefficient of their own in each level of
 ``within``. They are never expanded to indicator columns, so the cost does not grow
-with the number of levels.
+with the number of levels. Coefficients run by column, and then by level.
 """
 
 from __future__ import annotations
@@ -19,31 +19,32 @@ _REDUNDANT = 1e-9
 
 @dataclass(frozen=True)
 class Design:
-    """Columns, with the weight of each row. Rows are sorted by level."""
-
-    #: Item × column × row.
+    #: Column × row. Rows are sorted by level.
     columns: Floats
-    #: Item × row. A row of no weight takes no part.
-    weight: Floats
     n_local: int
     #: Each level's first row.
     starts: Ints
 
     @property
-    def local(self) -> Floats:
-        return self.columns[:, : self.n_local]
+    def size(self) -> int:
+        """The number of coefficients."""
+        return len(self.columns) + self.n_local * (len(self.starts) - 1)
 
-    @property
-    def common(self) -> Floats:
-        return self.columns[:, self.n_local :]
+    def first(self, count: int) -> Design:
+        """The design of the first ``count`` columns."""
+        return Design(self.columns[:count], min(count, self.n_local), self.starts)
 
-    def first(self, size: int) -> Design:
-        """The design of the first ``size`` columns."""
-        n_local = min(size, self.n_local)
-        return Design(self.columns[:, :size], self.weight, n_local, self.starts)
-
-    def take(self, items: Ints) -> Design:
-        return replace(self, columns=self.columns[items], weight=self.weight[items])
+    def part(self, rows: slice) -> tuple[Design, slice, Ints | slice]:
+        """The design of some rows, their levels, and the coefficients of those."""
+        if not self.n_local:
+            return Design(self.columns[:, rows], 0, self.starts), slice(1), slice(None)
+        low, high = np.searchsorted(self.starts, [rows.start + 1, rows.stop])
+        levels, count = slice(low - 1, high), len(self.starts)
+        starts = np.maximum(self.starts[levels] - rows.start, 0)
+        local = np.arange(self.n_local)[:, None] * count + np.arange(low - 1, high)
+        places = np.append(local, np.arange(self.n_local * count, self.size))
+        n_local = self.n_local * (len(starts) > 1)
+        return Design(self.columns[:, rows], n_local, starts), levels, places
 
     def by_level(self, values: Floats) -> Floats:
         """Add up the last axis over the rows of each level."""
@@ -51,19 +52,25 @@ class Design:
 
     def by_row(self, values: Floats) -> Floats:
         """Repeat the last axis for the rows of each level."""
-        sizes = np.diff(self.starts, append=self.weight.shape[1])
+        sizes = np.diff(self.starts, append=self.columns.shape[1])
         return np.repeat(values, sizes, axis=-1)
 
-    def products(self, values: Floats) -> tuple[Floats, Floats]:
-        """Inner products with item × row values: by level if local, then common."""
-        common = (self.common @ values[:, :, None])[:, :, 0]
-        return self.by_level(self.local * values[:, None]), common
+    def products(self, values: Floats) -> Floats:
+        """For each coefficient, its column's inner product with the last axis."""
+        common = values @ self.columns[self.n_local :].T
+        if not self.n_local:
+            return common
+        local = self.by_level(values[..., None, :] * self.columns[: self.n_local])
+        return np.concatenate([local.reshape(*values.shape[:-1], -1), common], axis=-1)
 
-    def combine(self, local: Floats, common: Floats) -> Floats:
-        """The linear predictor of coefficients laid out as ``products`` gives them."""
-        total: Floats = (common[:, None] @ self.common)[:, 0]
-        if self.n_local:
-            total += np.einsum("icr,icr->ir", self.by_row(local), self.local)
+    def combine(self, beta: Floats) -> Floats:
+        """The linear predictor of the coefficients on the last axis."""
+        count = len(self.starts)
+        total = beta[..., self.n_local * count :] @ self.columns[self.n_local :]
+        for place, column in enumerate(self.columns[: self.n_local]):
+            total += (
+                self.by_row(beta[..., place * count : (place + 1) * count]) * column
+            )
         return total
 
 
@@ -71,91 +78,49 @@ class Design:
 class Basis:
     """Orthonormal columns whose first few span a design's first few.
 
-    Fitting on them makes the scale and offset of the predictors immaterial.
-    Redundant columns are zero.
+    Fitting on them makes the scale of the predictors immaterial.
     """
 
     raw: Design
+    #: Each row's weight. A row of no weight takes no part.
+    weight: Floats
+    #: Redundant columns are zero.
     unit: Design
-    #: Which columns are not redundant: item × local column × level, item × common.
-    kept_local: Bools
-    kept_common: Bools
+    #: For each coefficient, the most that it can move a predictor; 0 if redundant.
+    reach: Floats
 
-    def first(self, size: int) -> Basis:
-        kept = self.kept_common[:, : size - self.raw.n_local]
-        return Basis(self.raw.first(size), self.unit.first(size), self.kept_local, kept)
+    def kept(self, start: int, stop: int) -> Bools:
+        """Which of some common columns are not redundant."""
+        return self.reach[self.raw.first(start).size : self.raw.first(stop).size] > 0
 
-    def added_rank(self, start: int, stop: int) -> Ints:
-        """How many of some common columns are not redundant."""
-        shift = self.raw.n_local
-        return np.asarray(self.kept_common[:, start - shift : stop - shift].sum(axis=1))
-
-    def readers(self, count: int) -> tuple[Floats, Bools]:
-        """Vectors that read the last raw coefficients off a linear predictor.
-
-        Item × coefficient × row, and whether each coefficient is identified.
-        """
-        weighted = self.unit.columns[:, -count:] * self.unit.weight[:, None]
-        kept = self.kept_common[:, -count:]
-        triangle = np.triu(weighted @ self.raw.columns[:, -count:].swapaxes(1, 2))
-        triangle = np.where(kept[:, None], triangle, np.eye(count))
-        return np.linalg.inv(triangle) @ weighted, kept
+    def reader(self, start: int, stop: int) -> Floats:
+        """The matrix from the last coefficients of a model to the raw columns' own."""
+        columns = self.unit.columns[start:stop] * self.weight
+        triangle = np.triu(columns @ self.raw.columns[start:stop].T)
+        kept = self.kept(start, stop)
+        inverse = np.linalg.inv(np.where(kept, triangle, np.eye(len(kept))))
+        return np.where(kept[:, None], inverse, np.nan)
 
 
-def residual(unit: Design, values: Floats) -> Floats:
-    """What orthonormal columns leave of item × row values."""
+def residual(unit: Design, weight: Floats, values: Floats) -> Floats:
+    """What orthonormal columns leave of some values."""
     for _ in range(2):  # The second pass removes the rounding error of the first.
-        values = values - unit.combine(*unit.products(values * unit.weight))
+        values = values - unit.combine(unit.products(values * weight))
     return values
 
 
-def orthonormal(raw: Design) -> Basis:
+def orthonormal(raw: Design, weight: Floats) -> Basis:
     """Gram-Schmidt, in the order of the columns."""
-    unit = replace(raw, columns=np.empty_like(raw.columns))
-    n_items, size, _ = raw.columns.shape
-    kept_local = np.zeros((n_items, raw.n_local, len(raw.starts)), bool)
-    kept_common = np.zeros((n_items, size - raw.n_local), bool)
-    for place in range(size):
-        column, local = raw.columns[:, place], place < raw.n_local
-        rest = residual(unit.first(place), column) if place else column
-        length = _length(raw, rest, local)
-        kept = length > _REDUNDANT * _length(raw, column, local)
-        scale = ratio(kept, length, empty=0)
-        if local:
-            kept_local[:, place], scale = kept, raw.by_row(scale)
-        else:
-            kept_common[:, place - raw.n_local] = kept[:, 0]
-        np.multiply(rest, scale, out=unit.columns[:, place])
-    return Basis(raw, unit, kept_local, kept_common)
-
-
-def _length(design: Design, column: Floats, local: bool) -> Floats:
-    if local:
-        return np.sqrt(design.by_level(column * column * design.weight))
-    squares = np.einsum("ir,ir,ir->i", column, column, design.weight)
-    return np.asarray(np.sqrt(squares)[:, None])
-
-
-@dataclass(frozen=True)
-class Standardised:
-    """Columns moved to about zero and into [−1, 1]. The last axis is the row."""
-
-    columns: Floats
-    centre: Floats
-    scale: Floats
-
-    @classmethod
-    def of(cls, columns: Floats) -> Standardised:
-        some = columns[..., :: 1 + columns.shape[-1] // 256]
-        centre = np.sort(some)[..., some.shape[-1] // 2]
-        centred = columns - centre[..., None]
-        scale = np.abs(centred).max(axis=-1)
-        scale[scale == 0] = 1
-        return cls(centred / scale[..., None], centre, scale)
-
-    def restore(self, coefficients: Floats) -> Floats:
-        """Put ``Logistic.coefficients``, on the last axis, in the score's units."""
-        slopes = coefficients[..., 2:] / self.scale
-        shift = (np.where(np.isfinite(slopes), slopes, 0) * self.centre).sum(axis=-1)
-        at_zero = coefficients[..., 1:2] - shift[..., None]
-        return np.concatenate([coefficients[..., :1], at_zero, slopes], axis=-1)
+    unit, reach = replace(raw, columns=np.empty_like(raw.columns)), []
+    for place, column in enumerate(raw.columns):
+        local = place < raw.n_local
+        starts = raw.starts[: None if local else 1]
+        rest = residual(unit.first(place), weight, column) if place else column
+        sizes = np.abs(rest * (weight > 0))
+        length, whole = (
+            np.sqrt(np.add.reduceat(x * x * weight, starts)) for x in (rest, column)
+        )
+        scale = ratio(length > _REDUNDANT * whole, length, empty=0)
+        reach.append(np.maximum.reduceat(sizes, starts) * scale)
+        np.multiply(rest, raw.by_row(scale) if local else scale, unit.columns[place])
+    return Basis(raw, weight, unit, np.concatenate(reach))

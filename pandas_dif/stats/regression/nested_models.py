@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from scipy import special
 
-from pandas_dif._arrays import Bools, Floats, Ints, ratio
-from pandas_dif.stats.regression.batches import Batch, apart
-from pandas_dif.stats.regression.cumulative_rows import by_observation, pose
-from pandas_dif.stats.regression.design import Basis, orthonormal
-from pandas_dif.stats.regression.newton import Fit, Information, maximise, slopes
+from pandas_dif._arrays import Bools, Floats, ratio
+from pandas_dif.stats.regression.batches import Batch, pose
+from pandas_dif.stats.regression.newton import Fit, maximise, start
 
 #: The order of the tests along the last axis of a result.
 TESTS = ("uniform", "nonuniform", "both")
@@ -21,8 +21,8 @@ TESTS = ("uniform", "nonuniform", "both")
 class Logistic:
     """The fits of some items. The first axis is the item."""
 
-    #: The group's coefficient in the second model; then in the third, at a score of
-    #: zero; then those of the products. NaN if redundant, ±inf if separated.
+    #: The group's coefficient in the second model; then in the third, at a typical
+    #: score; then those of the products. NaN if redundant, ±inf if separated.
     coefficients: Floats
     #: The standard error of the first coefficient.
     std_error: Floats
@@ -39,27 +39,8 @@ class Logistic:
     #: not, and whether it or one before failed to converge.
     separated: Bools
     failed: Bools
-    #: Whether all of one group's scores are below all of the other's.
-    apart: Bools
     #: Whether covariates or levels leave under ten people for each coefficient.
     crowded: Bools
-
-    @classmethod
-    def blank(cls, n_items: int, n_scores: int) -> Logistic:
-        size = 2 + n_scores
-        shapes = [(size,), (), (size, size), (), (), (3,), (3,)]
-        a, b, c, d, e, f, g = (np.full((n_items, *shape), np.nan) for shape in shapes)
-        separated, failed = np.zeros((2, n_items, 3), bool)
-        return cls(
-            a, b, c, d, e, f, g, separated, failed, *np.zeros((2, n_items), bool)
-        )
-
-    def put(
-        self, items: Ints, part: Logistic, rows: Bools | slice = slice(None)
-    ) -> None:
-        """Fill in some items from the rows of another result."""
-        for field in fields(self):
-            getattr(self, field.name)[items] = getattr(part, field.name)[rows]
 
     @property
     def statistic(self) -> Floats:
@@ -78,90 +59,99 @@ class Logistic:
 
 
 def logistic(batches: Iterable[Batch], n_items: int, n_scores: int = 1) -> Logistic:
-    """Fit every batch. An item that is in none has NaN throughout."""
-    result = Logistic.blank(n_items, n_scores)
+    """Fit every batch. An item that is in none, or is constant, has NaN throughout."""
+    size = 2 + n_scores
+    shapes = [(size,), (), (size, size), (), (), (3,), (3,)]
+    numbers: list[Any] = [np.full((n_items, *shape), np.nan) for shape in shapes]
+    numbers += [np.zeros((n_items, *shape), bool) for shape in [(3,), (3,), ()]]
+    result = Logistic(*numbers)
     for batch in batches:
-        result.put(batch.items, _nested(batch))
+        for alike in batch.by_size():
+            failed = _nested(alike, result)
+            for item in np.flatnonzero(failed) if len(failed) > 1 else ():
+                _nested(alike.take(slice(item, item + 1)), result)
     return result
 
 
-def crowded(people: Floats, coefficients: Ints | int) -> Bools:
-    """Whether a model of more than the four usual coefficients has too many."""
-    return np.asarray((coefficients > 4) & (people < 10 * coefficients))
-
-
-def _nested(batch: Batch) -> Logistic:
-    problem = pose(batch)
-    n_scores, full = batch.score.shape[1], problem.design.columns.shape[1]
-    sizes = base, grouped, _ = full - n_scores - 1, full - n_scores, full
-    basis, eta, fits = orthonormal(problem.design), problem.start, []
-    rank = basis.kept_local.sum(axis=(1, 2)) + basis.kept_common.sum(axis=1)
-    for size in sizes:
-        fits.append(maximise(basis, size, eta, problem.gaps))
-        basis, eta = fits[-1].basis, fits[-1].eta
-    first, second, third = fits
+def _nested(batch: Batch, result: Logistic) -> Bools:
+    """Fill in a batch's part of the result, and say which of its items failed."""
+    problem, n_scores = pose(batch), batch.predictors.n_scores
+    full, totals = len(problem.design.columns), problem.totals
+    base, grouped, n = full - n_scores - 1, full - n_scores, totals.sum(axis=1)
+    # The first model gives only its likelihood, whose error grows as n × tolerance³.
+    # A variance is taken before the last step, so that must then be tiny.
+    rough = 1e-5 if problem.length < 5000 else float(1e-5 / n.max()) ** (1 / 3)
+    first = maximise(begun := start(problem, base), base, rough)
+    second = maximise(first, grouped, 1e-7)
+    third = maximise(second, full, min(rough, 1e-5) if batch.squares is None else 1e-7)
+    fits, null = (
+        (first, second, third),
+        (totals * np.log(totals / n[:, None])).sum(axis=1),
+    )
     failed = np.logical_or.accumulate([~fit.converged for fit in fits]).T
 
     # A test has a degree of freedom for each column that is new to the responses
     # that its smaller model does not already predict perfectly.
-    ranks = [
-        first.basis.added_rank(base, grouped),
-        second.basis.added_rank(grouped, full),
-        first.basis.added_rank(base, full),
-    ]
-    df = np.where(failed[:, [1, 2, 2]], np.nan, np.transpose(ranks))
-    df[df == 0] = np.nan
-    n = batch.people.sum(axis=1)
-
-    models = [
-        (second, first.basis, grouped, 1),
-        (third, second.basis, full, 1 + n_scores),
-    ]
+    tests = [(first, base, grouped), (second, grouped, full), (first, base, full)]
+    ranks = [fit.basis.kept(*added).sum() or np.nan for fit, *added in tests]
+    models = [(second, first, base, grouped), (third, second, base, full)]
     coefficients = np.hstack([_coefficients(*model) for model in models])
     coefficients[failed[:, [1] + [2] * (1 + n_scores)]] = np.nan
     known = np.isfinite(coefficients)
-    variance, influence = _sensitivity(second, grouped, 1, problem.gaps)
-    sandwich = np.full((len(n), 2 + n_scores, 2 + n_scores), np.nan)
+    scale = second.basis.reader(base, grouped)[0, 0]
+    error = scale * np.sqrt(second.information.covariance[:, -1, -1])
+    size = begun.information.rank - problem.between.shape[1]
+    found = {
+        "coefficients": coefficients,
+        "std_error": np.where(known[:, 0], error, np.nan),
+        "people": n,
+        "null": null,
+        "gain": np.diff([null, *(fit.point.value for fit in fits)], axis=0).T
+        + np.diff([fit.last_rise for fit in fits], axis=0, prepend=0).T,
+        "df": np.where(failed[:, [1, 2, 2]], np.nan, ranks),
+        "separated": [fit.escape is not None for fit in fits],
+        "failed": failed,
+        "crowded": (size > 4) & (n < 10 * size),
+    }
     if batch.squares is not None:
-        _, more = _sensitivity(third, full, 1 + n_scores, problem.gaps)
-        pull = by_observation(np.hstack([influence, more]), batch, problem)
-        pull = problem.score.restore(pull.transpose(2, 0, 1)).transpose(1, 2, 0)
-        pull = np.where(known[:, :, None], pull, np.nan)
-        sandwich = (pull * batch.squares[:, None]) @ pull.swapaxes(1, 2)
-    return Logistic(
-        problem.score.restore(coefficients),
-        np.sqrt(np.where(known[:, 0], variance[:, 0], np.nan)),
-        sandwich,
-        n,
-        problem.null,
-        np.transpose([fit.gain for fit in fits]),
-        df,
-        np.transpose([fit.separated for fit in fits]),
-        failed,
-        apart(batch.score, batch.group, batch.people),
-        crowded(n, rank - problem.gaps),
-    )
+        pulls = np.hstack([_pulls(fit, batch, *added) for fit, _, *added in models])
+        pulls[~known] = np.nan
+        squares = batch.squares.reshape(len(n), 1, -1)
+        found["sandwich"] = (pulls * squares) @ pulls.swapaxes(1, 2)
+    for name, values in found.items():
+        getattr(result, name)[batch.items] = values
+    return np.asarray(failed[:, 2])
 
 
-def _coefficients(fit: Fit, before: Basis, size: int, count: int) -> Floats:
-    """The coefficients of the last ``count`` of a model's ``size`` columns."""
-    readers, identified = fit.basis.first(size).readers(count)
-    values = np.where(identified, np.einsum("icr,ir->ic", readers, fit.eta), np.nan)
-    values[fit.separated] = np.nan
-    if count <= 2 and fit.separated.any():
-        # The model has one new column, so that is what separates, and in one direction.
-        readers, _ = before.first(size).readers(1)
-        way = np.einsum("ir,ir->i", readers[:, 0], fit.escape)
-        values[:, -1] = np.where(fit.separated, np.copysign(np.inf, way), values[:, -1])
+def _coefficients(fit: Fit, before: Fit, low: int, high: int) -> Floats:
+    """The coefficients of a model's last columns."""
+    own = slice(*(fit.basis.raw.first(count).size for count in (low, high)))
+    values = fit.beta[:, own] @ fit.basis.reader(low, high).T
+    if fit.escape is not None:
+        values[:] = np.nan
+        if high - low <= 2:
+            # The model has one new column, so that is what separates, and one way.
+            column = before.basis.unit.columns[high - 1] * before.basis.weight
+            values[:, -1] = np.copysign(np.inf, column @ fit.escape)
     return values
 
 
-def _sensitivity(fit: Fit, size: int, count: int, gaps: int) -> tuple[Floats, Floats]:
-    """The last coefficients' variances, and how one more person in a row moves them."""
-    basis = fit.basis.first(size)
-    readers, _ = basis.readers(count)
-    first, second = slopes(fit.eta, gaps)
-    information = Information(basis, second)
-    moved = np.stack([information.solve(r) for r in readers.swapaxes(0, 1)], axis=1)
-    variance = np.einsum("icr,icr->ic", readers, moved)
-    return variance, moved * (first * (basis.raw.weight > 0))[:, None]
+def _pulls(fit: Fit, batch: Batch, low: int, high: int) -> Floats:
+    """How one more person moves the last coefficients: item × coefficient × cell."""
+    unit, problem, live = fit.basis.unit, fit.likelihood.problem, fit.basis.weight > 0
+    (n_items, size, length), (rarer, other) = batch.people.shape, problem.cells
+    eta, gaps = np.split(unit.combine(fit.beta), [problem.length], axis=1)
+    chance = special.expit(eta)
+    rate = 1 / np.expm1(np.where(gaps > 0, np.minimum(gaps, 700), 1))
+    pulls = np.zeros((high - low, n_items, size * length))
+    for pull, reader in zip(pulls, fit.basis.reader(low, high), strict=True):
+        force = np.zeros(fit.step.shape)
+        force[:, unit.first(low).size : unit.first(high).size] = reader
+        moved = unit.combine(fit.information.solve(force)) * live
+        rows, between = np.split(moved, [problem.length], axis=1)
+        # A middle category has a row at each of its thresholds.
+        for item, own in enumerate(pull):
+            own += np.bincount(rarer, rows[item] * (1 - chance[item]), len(own))
+            own -= np.bincount(other, rows[item] * chance[item], len(own))
+        pull[:, length:-length] += np.repeat(between * rate, length, axis=1)
+    return pulls.swapaxes(0, 1)

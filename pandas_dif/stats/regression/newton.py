@@ -1,209 +1,192 @@
 """Newton's method for a batch of cumulative-logit models, and separation.
 
-With F the logistic function and u > l the predictors at a category's two thresholds,
-
-    F(u) − F(l) = F(u) · F(−l) · (1 − exp(l − u)),
-
-and u − l is the same for everyone in the category. So the log likelihood is a weighted
-sum over rows of two kinds: log F(eta), with the sign folded into the design; and, in
-the last ``gaps`` rows, log(1 − exp(−eta)) for the gap between two thresholds. A binary
-item has no gaps. The state of a fit is ``eta`` itself, not the coefficients.
-
-Every term rises with its ``eta``. The data are *separated* if some direction raises
-some rows and lowers none. The likelihood then has no maximum, but it has a limit: that
-of the other rows alone.
+The data are *separated* if some direction predicts some rows better without end, and
+none worse. The likelihood then has no maximum, but it has a limit: that of the other
+rows alone. Separated rows differ by item, so they are looked for in one item at a time.
 """
 
 from __future__ import annotations
 
+from copy import deepcopy
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pandas_dif._arrays import Bools, Floats
+from pandas_dif._arrays import Bools, Floats, Ints
+from pandas_dif.stats.regression.batches import Problem
 from pandas_dif.stats.regression.design import Basis, Design, orthonormal, residual
+from pandas_dif.stats.regression.likelihood import NOISE, Information, Likelihood, Point
 
 #: Separation is looked for after each round of steps.
 _ROUNDS, _STEPS = 15, 10
-#: A fit has settled when a step moves no predictor further than this. The error
-#: that is left is about its square.
+#: A step this small is accepted at the end of a round, whatever the tolerance.
 _SETTLED = 1e-5
-#: Curvatures on an orthonormal basis, where ¼ is the most that a binary item can have.
-#: Below the first a fit may only seem to have settled; below the second it is noise.
-_FLAT, _NOISE = 1e-9, 1e-15
+#: A rough start takes every so many rows: a prime, so that it meets every threshold.
+_THIN = 17
+#: Below this curvature a fit may only seem to have settled. Among other items, on a
+#: basis that is not its own, an item needs more.
+_FLAT, _FLAT_IN_BATCH = 1e-9, 1e-6
 
 
 @dataclass(frozen=True)
 class Fit:
     """The maximum, or the limit, of each item's likelihood."""
 
-    #: The design, in which separated rows have lost their weight.
-    basis: Basis
-    eta: Floats
-    #: The rise in the log likelihood since the start.
-    gain: Floats
+    #: Separated rows have lost their people in it.
+    likelihood: Likelihood
+    #: The last point that was evaluated, and the step from there to the maximum.
+    point: Point
+    step: Floats
+    information: Information
     converged: Bools
-    #: The first direction of separation that was found; zero if there is none.
-    escape: Floats
+    #: The first direction of separation that was found, by row.
+    escape: Floats | None = None
 
     @property
-    def separated(self) -> Bools:
-        return np.asarray(self.escape.any(axis=1))
+    def basis(self) -> Basis:
+        return self.likelihood.basis
+
+    @property
+    def beta(self) -> Floats:
+        return self.point.beta + self.step
+
+    @property
+    def last_rise(self) -> Floats:
+        """What the last step adds to the log likelihood."""
+        return np.asarray((self.step * self.point.gradient).sum(axis=1) / 2)
 
 
-def maximise(basis: Basis, size: int, start: Floats, gaps: int) -> Fit:
-    """Fit the first ``size`` columns, from a predictor that they span."""
-    eta, weight = start.copy(), basis.raw.weight.copy()
-    escape, converged = np.zeros(eta.shape), np.zeros(len(eta), bool)
-    items, active = np.arange(len(eta)), basis.first(size)
+def start(problem: Problem, count: int) -> Fit:
+    """Thresholds alone or, with many rows, a rough fit of ``count`` columns to some."""
+    design, totals, length = problem.design, problem.totals, problem.length
+    basis = orthonormal(design, problem.weight)
+    beyond = totals[:, ::-1].cumsum(axis=1)[:, -2::-1]
+    logits = np.log(beyond / totals.cumsum(axis=1)[:, :-1])
+    # The intercept, and the gaps, whose columns are those that the last rows use.
+    used = [0, *np.nonzero(design.columns[:, length:])[0]]
+    onto_basis = basis.unit.products(design.columns[used] * basis.weight)
+    beta = np.hstack([logits[:, :1], -np.diff(logits)]) @ onto_basis
+    if np.diff(design.starts, append=length).min() > 400 * _THIN:
+        rows = np.r_[0:length:_THIN, length : len(basis.weight)]
+        unit = Design(
+            basis.unit.columns[:, rows], design.n_local, -(-design.starts // _THIN)
+        )
+        sides = problem.people[:, ::_THIN], problem.rarer[:, ::_THIN]
+        some = Problem(unit, *sides, problem.between / _THIN, problem.cells, totals)
+        thin = _at(
+            some, replace(basis, unit=unit, weight=basis.weight[rows]), beta.copy()
+        )
+        rough = _climb(thin, count, 0.1, _FLAT_IN_BATCH)
+        beta[rough.converged] = rough.beta[rough.converged]
+    return _at(problem, basis, beta)
+
+
+def _at(
+    problem: Problem, basis: Basis, beta: Floats, escape: Floats | None = None
+) -> Fit:
+    likelihood = Likelihood(problem, basis)
+    point = likelihood.at(np.arange(len(beta)), beta)
+    information = Information(point, basis, len(basis.unit.columns))
+    return Fit(
+        likelihood, point, 0 * beta, information, np.ones(len(beta), bool), escape
+    )
+
+
+def maximise(before: Fit, count: int, tolerance: float) -> Fit:
+    """Fit the first ``count`` columns, from the fit of fewer.
+
+    The last step is not evaluated. It moves no predictor by more than ``tolerance``,
+    and the error that is left is about its square.
+    """
+    fit = replace(before, point=deepcopy(before.point), escape=None)
+    if len(fit.step) > 1:
+        return _climb(fit, count, tolerance, _FLAT_IN_BATCH)
     for _ in range(_ROUNDS):
-        eta[items], step, settled, flattest = _climb(active, eta[items], gaps)
-        converged[items] = settled & (flattest > _NOISE)
-        doubted = np.flatnonzero(~settled | (flattest < _FLAT))
-        if not len(doubted):
-            break
-        items, design = items[doubted], active.raw.take(doubted)
-        found = _separation(design, step[doubted], least=0.01)
+        fit = _climb(
+            replace(fit, converged=np.ones(1, bool)), count, tolerance, -np.inf
+        )
+        flattest, problem, basis = (
+            fit.information.flattest,
+            fit.likelihood.problem,
+            fit.basis,
+        )
+        if fit.converged[0] and flattest[0] >= _FLAT:
+            return fit
+        step, eta = basis.unit.combine(np.vstack([fit.step, fit.point.beta]))
+        found = _separation(problem, basis.raw.first(count), step, least=0.01)
         if not found.any():
-            found = _separation(design, eta[items], least=5)
-        weight[items] *= found == 0
-        first = ~escape[items].any(axis=1)
-        escape[items[first]] = found[first]
-        converged[items] &= ~found.any(axis=1)
-        items = items[~converged[items]]
+            found = _separation(problem, basis.raw.first(count), eta, least=5)
+        if found.any():
+            problem = problem.without(found != 0)
+            basis = orthonormal(basis.raw, problem.weight)
+            beta = basis.unit.products(eta * basis.weight)[None]
+            fit = _at(problem, basis, beta, found if fit.escape is None else fit.escape)
+        elif fit.converged[0] and flattest[0] > NOISE:
+            return fit
+    return replace(fit, converged=np.zeros(1, bool))
+
+
+def _climb(fit: Fit, count: int, tolerance: float, flat: float) -> Fit:
+    """One round of steps, which move ``fit.point``, for the items still converged."""
+    point, basis, good = fit.point, fit.basis, fit.converged
+    length = fit.likelihood.problem.length
+    gaps = basis.unit.columns[basis.unit.n_local :, length:]
+    gaps = gaps * (basis.weight[length:] > 0)
+    for taken in range(_STEPS + 1):
+        information = Information(point, basis, count)
+        step = information.solve(point.gradient)
+        good = good & (information.flattest > flat)
+        widths, widening = (x[:, -len(gaps) :] @ gaps for x in (point.beta, step))
+        widening /= np.where(widths > 0, widths, 1)
+        reach = np.abs(np.hstack([step * basis.reach, 4 * widening])).max(axis=1)
+        items = np.flatnonzero(good & (reach > tolerance))
+        if taken == _STEPS or not len(items):
+            break
+        # Thresholds must stay in order.
+        excess = np.max(widening[items] / -0.9, axis=1, initial=1)
+        _advance(fit, items, step[items] / excess[:, None], reach[items])
+    settled = good & (reach <= max(tolerance, _SETTLED))
+    return replace(fit, step=step, information=information, converged=settled)
+
+
+def _advance(fit: Fit, items: Ints, step: Floats, reach: Floats) -> None:
+    """Take as much of some items' steps as gains a fair part of what it promises."""
+    point, unit = fit.point, fit.basis.unit
+    # Leaping far past zero would land where the curvature is lost in rounding.
+    for far in np.flatnonzero(reach > 6):
+        move, eta = np.abs(unit.combine(np.stack([step[far], point.beta[items[far]]])))
+        step[far] /= np.max(move / (4 + eta), where=fit.basis.weight > 0, initial=1)
+    noise = 1e-12 * fit.likelihood.problem.totals.sum(axis=1)
+    for _ in range(30):
+        new = fit.likelihood.at(items, point.beta[items] + step)
+        promised = (step * point.gradient[items]).sum(axis=1)
+        down = new.value < (point.value - noise)[items] + promised / 10
+        point.put(items[~down], new, ~down)
+        items, step = items[down], step[down] / 2
         if not len(items):
             break
-        active = orthonormal(replace(basis.raw.first(size), weight=weight).take(items))
-    before, limit = basis.raw.weight, eta
-    if escape.any():
-        limit = np.where(weight < before, np.inf, eta)
-        basis = orthonormal(replace(basis.raw, weight=weight))
-    return Fit(basis, eta, _gain(start, limit, before, gaps), converged, escape)
 
 
-def slopes(eta: Floats, gaps: int) -> tuple[Floats, Floats]:
-    """Each row's first derivative and minus its second, for one person."""
-    odds = np.exp(np.minimum(eta, 700))
-    first = 1 / (1 + odds)
-    second = odds * first
-    second *= first
-    if gaps:
-        first[:, -gaps:] = rate = 1 / np.expm1(np.minimum(eta[:, -gaps:], 700))
-        second[:, -gaps:] = rate * (1 + rate)
-    return first, second
+def _separation(
+    problem: Problem, design: Design, guess: Floats, least: float
+) -> Floats:
+    """A direction that improves some rows and leaves the rest as they are, or zero.
 
-
-class Information:
-    """The information matrix, inverted level by level (a Schur complement)."""
-
-    def __init__(self, basis: Basis, curvature: Floats) -> None:
-        self._unit = unit = basis.unit
-        curvature = (curvature * unit.weight)[:, None]
-        common = (unit.common * curvature) @ unit.common.swapaxes(1, 2)
-        #: The least curvature in any direction that was inverted.
-        self.flattest: Floats = np.full(len(common), np.inf)
-        if unit.n_local:
-            columns = (unit.local * curvature).swapaxes(0, 1)
-            sums = [unit.by_level(column[:, None] * unit.columns) for column in columns]
-            blocks = np.stack(sums, axis=1).transpose(0, 3, 1, 2)
-            own, cross = np.split(blocks, [unit.n_local], axis=3)
-            self._own = self._inverse(own, basis.kept_local.swapaxes(1, 2))
-            self._carry = self._own @ cross
-            common -= (cross.swapaxes(2, 3) @ self._carry).sum(axis=1)
-        self._common = self._inverse(common, basis.kept_common)
-
-    def _inverse(self, matrices: Floats, kept: Bools) -> Floats:
-        spare = np.eye(kept.shape[-1]) * ~kept[..., None]
-        values, vectors = np.linalg.eigh(matrices + spare)
-        least = values.reshape(len(values), -1).min(axis=1, initial=np.inf)
-        self.flattest = np.minimum(self.flattest, least)
-        scaled = vectors / np.maximum(values, _NOISE)[..., None, :]
-        return np.asarray(scaled @ vectors.swapaxes(-1, -2))
-
-    def solve(self, force: Floats) -> Floats:
-        """X H⁻¹ X′ ``force``, for item × row values."""
-        local, common = self._unit.products(force)
-        if self._unit.n_local:
-            common = common - np.einsum("ilab,ial->ib", self._carry, local)
-        common = np.einsum("iab,ib->ia", self._common, common)
-        if self._unit.n_local:
-            local = np.einsum("ilab,ibl->ial", self._own, local)
-            local -= np.einsum("ilab,ib->ial", self._carry, common)
-        return self._unit.combine(local, common)
-
-
-def _climb(
-    basis: Basis, eta: Floats, gaps: int
-) -> tuple[Floats, Floats, Bools, Floats]:
-    """One round: the predictor, the last step, who settled, and the least curvature."""
-    weight = basis.unit.weight
-    live = None if weight.all() else weight > 0
-    for _ in range(_STEPS):
-        first, second = slopes(eta, gaps)
-        information = Information(basis, second)
-        step = information.solve(first * weight)
-        if live is not None:
-            step *= live
-        reach = np.maximum(step.max(axis=1), -step.min(axis=1))
-        if gaps:
-            reach = np.maximum(
-                reach, 4 * np.abs(step[:, -gaps:] / eta[:, -gaps:]).max(axis=1)
-            )
-        # A Newton step that moves no predictor by more than 1 cannot go downhill.
-        far = np.flatnonzero(reach > 1)
-        eta = eta + step
-        if len(far):
-            origin = eta[far] - step[far]
-            eta[far] = _search(origin, step[far], weight[far], gaps)
-        if (reach < _SETTLED).all():
-            break
-    return eta, step, reach < _SETTLED, information.flattest
-
-
-def _search(eta: Floats, step: Floats, weight: Floats, gaps: int) -> Floats:
-    """Take as much of a step as goes uphill and keeps the thresholds in order."""
-    # Leaping far past zero would land where the curvature is lost in rounding.
-    excess = (np.abs(step) / (4 + np.abs(eta))).max(axis=1)
-    if gaps:
-        excess = np.maximum(
-            excess, (-step[:, -gaps:] / eta[:, -gaps:]).max(axis=1) / 0.9
-        )
-    share = 1 / np.maximum(excess, 1)
-    for _ in range(30):
-        moved: Floats = eta + share[:, None] * step
-        downhill = _gain(eta, moved, weight, gaps) < 0
-        if not downhill.any():
-            break
-        share[downhill] /= 2
-    return moved
-
-
-def _log_terms(eta: Floats, gaps: int) -> Floats:
-    terms = np.minimum(eta, 0) - np.log1p(np.exp(-np.minimum(np.abs(eta), 700)))
-    if gaps:
-        terms[:, -gaps:] = np.log(-np.expm1(-eta[:, -gaps:]))
-    return np.asarray(terms)
-
-
-def _gain(old: Floats, new: Floats, weight: Floats, gaps: int) -> Floats:
-    """The rise in the log likelihood from one predictor to another."""
-    change = _log_terms(new, gaps) - _log_terms(old, gaps)
-    return np.asarray(np.einsum("ir,ir->i", change, weight))
-
-
-def _separation(design: Design, guess: Floats, least: float) -> Floats:
-    """A direction that raises some rows and leaves the rest as they are, or zero.
-
-    The rows that ``guess`` raises by ``least`` are suspects. What is left of the guess,
-    once it is made to leave all other rows alone, is a proof if it lowers no suspect.
-    Those that it lowers are cleared, and the proof is tried again.
+    The rows that ``guess`` improves by ``least`` are suspects. What is left of the
+    guess, once it is made to leave all other rows alone, is a proof if it improves
+    every suspect. Those that it does not are cleared, and the proof is tried again.
     """
-    suspects = (guess > least) & (design.weight > 0)
+    held = problem.weight > 0
+    # A row with nobody on its rarer side gains by falling, and a gap by widening.
+    way = held * np.append(
+        -1.0 * (problem.rarer[0] == 0), np.ones(problem.between.size)
+    )
+    suspects = way * guess > least
     while suspects.any():
-        others = replace(design, weight=((design.weight > 0) & ~suspects).astype(float))
-        rest = residual(orthonormal(others).unit, guess)
-        raised = suspects & (rest > 1e-4 * guess)
-        if (raised == suspects).all():
-            return np.asarray(rest * raised)
-        suspects = raised
+        others = 1.0 * (held & ~suspects)
+        rest = residual(orthonormal(design, others).unit, others, guess)
+        improved = suspects & (way * rest > 1e-4 * way * guess)
+        if (improved == suspects).all():
+            return np.asarray(rest * improved)
+        suspects = improved
     return np.zeros(guess.shape)

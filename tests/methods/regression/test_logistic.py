@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose
 from scipy import special, stats
 
 from pandas_dif import DIFError, DIFWarning
-from pandas_dif.stats.regression import newton as logit_fit
+from pandas_dif.stats.regression import newton
 from tests.support import (
     LONG,
     assert_same,
@@ -186,8 +186,8 @@ def test_trouble_keeps_its_row_and_gives_no_false_number(frame, match):
 
 
 def test_failure_to_converge_is_said(frame, monkeypatch):
-    monkeypatch.setattr(logit_fit, "_ROUNDS", 1)
-    monkeypatch.setattr(logit_fit, "_STEPS", 1)
+    monkeypatch.setattr(newton, "_ROUNDS", 1)
+    monkeypatch.setattr(newton, "_STEPS", 1)
     got = logistic(frame)
     assert got.note.str.contains("did not converge").all()
     assert got[["estimate", "p_value", "delta_r2"]].isna().all(axis=None)
@@ -197,8 +197,8 @@ def test_a_confounded_or_distant_group_is_said(frame):
     twin = logistic(frame.assign(twin=frame.g), covariates="twin")
     assert twin.estimate.isna().all()
     assert twin.note.str.contains("determine the group").all()
-    far = logistic(frame, match=frame.theta + 20 * (frame.g == "M"))
-    assert far.note.str.contains("do not overlap").all()
+    far = logistic(frame.assign(x=frame.theta + 20 * (frame.g == "M")), "q1 ~ g | I(x)")
+    assert "do not overlap" in far.note[0]
 
 
 def test_many_small_levels_are_said_to_bias_the_fit(frame):

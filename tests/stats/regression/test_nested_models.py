@@ -6,11 +6,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
-from pandas_dif._arrays import MISSING
-from pandas_dif.stats.regression import newton as logit_fit
-from pandas_dif.stats.regression.batches import Observed, from_rows, from_tables
+from pandas_dif.stats.regression import newton
+from pandas_dif.stats.regression.batches import Batch, Predictors
 from pandas_dif.stats.regression.nested_models import logistic
-from pandas_dif.stats.regression.shared_design import shared
 from tests.stats.regression.literal import (
     best_likelihood,
     designs,
@@ -26,17 +24,32 @@ def simulated(n=300, categories=2, seed=0):
     return np.digitize(latent, np.linspace(-2, 2, categories + 1)[1:-1]), score, group
 
 
-def by_rows(y, score, group, within=None, covariates=(), **more):
-    score, covariates = np.atleast_2d(score), np.reshape(covariates, (-1, len(y)))
-    batches = from_rows(0, Observed(y, group, score, covariates, within, **more))
-    return logistic(batches, 1, len(score))
+def fitted(people, score, group, within=None, covariates=(), squares=None):
+    """Fit item × category × observation people."""
+    score = np.atleast_2d(score)
+    columns = np.vstack([score, *covariates, group], dtype=float)
+    level = np.zeros(len(group), int) if within is None else within
+    order = np.argsort(level, kind="stable")
+    middle = np.median(columns, axis=1)
+    seen = Predictors(columns, len(score), level, middle * (np.abs(middle) > 100))
+    squares = None if squares is None else squares[:, :, order]
+    batch = Batch(
+        np.arange(len(people)), people[:, :, order], seen.take(order), squares
+    )
+    return logistic([batch], len(people), len(score))
+
+
+def by_rows(y, *predictors, weight=None, **more):
+    people = (y == np.arange(y.max() + 1)[:, None])[None]
+    if weight is None:
+        return fitted(people, *predictors, **more)
+    return fitted(people * weight, *predictors, squares=people * weight**2, **more)
 
 
 def by_table(counts):
-    counts = np.asarray(counts, float)
-    strata = np.arange(len(counts))
-    score, none = 1.0 * strata[None, None], np.empty((0, len(counts)))
-    return logistic(from_tables(counts[None], score, none, 0 * strata), 1)
+    """Stratum × group × category counts."""
+    stratum, group = np.indices(counts.shape[:2]).reshape(2, -1)
+    return fitted(1.0 * counts.reshape(len(group), -1).T[None], stratum, group)
 
 
 def assert_same(one, other, item=0, rtol=1e-7):
@@ -68,39 +81,40 @@ def test_a_matching_term_of_two_columns_has_two_products():
     assert got.df.tolist() == [[1, 2, 3]]
 
 
-def test_tables_give_what_their_rows_give():
+def test_counts_give_what_their_rows_give():
     rng = np.random.default_rng(1)
-    counts = rng.poisson(4, (4, 10, 2, 5)).astype(float)
-    counts[0, :, :, 2:] = counts[1, :, :, 1] = counts[2, :, 1, 4] = 0
-    scores, within = rng.normal(size=(4, 10)), np.repeat([0, 3], 5)
-    got = logistic(from_tables(counts, scores[:, None], np.empty((0, 10)), within), 4)
+    counts = rng.poisson(4, (5, 5, 20)).astype(float)
+    counts[0, 2:] = counts[1, 1] = counts[2, 4, 1::2] = counts[3, :, :10] = 0
+    score, group, within = rng.normal(size=20), np.arange(20) % 2, np.arange(20) // 10
+    got = fitted(counts, score, group, within)
     for item, table in enumerate(counts):
-        cells = np.repeat(np.nonzero(table), table[table > 0].astype(int), axis=1)
-        stratum, group, y = cells
-        assert_same(
-            got, by_rows(y, scores[item, stratum], group, within[stratum]), item
-        )
+        y, cell = np.repeat(np.nonzero(table), table[table > 0].astype(int), axis=1)
+        assert_same(got, by_rows(y, score[cell], group[cell], within[cell]), item)
 
 
-@pytest.mark.parametrize("weighted", [False, True])
-def test_a_shared_design_gives_what_single_items_give(weighted):
-    _, score, group = simulated(n=600)
+@pytest.mark.parametrize("levels", [1, 3, 40])
+def test_items_fitted_together_give_what_each_gives_alone(levels):
+    _, score, group = simulated(n=1200)
     rng = np.random.default_rng(2)
-    codes = (score + rng.logistic(size=(6, 600)) > 0).astype(np.uint8)
-    codes[1, ::3] = codes[2, group == 1] = MISSING
-    codes[3], codes[4], codes[5, group == 1] = 1, score > 0, 0
-    age, weight = (
-        rng.normal(size=(1, 600)),
-        rng.integers(0, 4, 600) if weighted else None,
-    )
-    got, fitted = shared(codes, group, score[None], age, weight)
-    assert fitted.tolist() == [True, True, False, False, False, False]
-    for item in (0, 1):
-        rows = codes[item] != MISSING
-        data = codes[item, rows], score[rows], group[rows], None, age[:, rows]
-        assert_same(
-            got, by_rows(*data, weight=weight[rows] if weighted else None), item
-        )
+    score[0], within = 2000, np.arange(1200) % levels
+    codes = 1 * (score + rng.logistic(size=(7, 1200)) > 0)
+    codes[1, ::3] = codes[2, group == 1] = -1
+    codes[3], codes[4], codes[5, group == 1] = score > 0, 1 - codes[4], 0
+    age = rng.normal(size=1200)
+    got = fitted(codes[:, None] == [[0], [1]], score, group, within, [age])
+    for item, y in enumerate(codes):
+        rows = y >= 0
+        alone = by_rows(y[rows], score[rows], group[rows], within[rows], [age[rows]])
+        assert_same(got, alone, item)
+        assert (got.separated[item] == alone.separated[0]).all()
+
+
+@pytest.mark.parametrize(("categories", "levels"), [(2, 1), (3, 2)])
+def test_a_rough_start_on_many_rows_changes_nothing(categories, levels, monkeypatch):
+    data = *simulated(15_000, categories), np.arange(15_000) % levels
+    got = by_rows(*data)
+    monkeypatch.setattr(newton, "_THIN", 10**6)
+    assert_same(got, by_rows(*data))
 
 
 @pytest.mark.parametrize(("times", "plus"), [(1e-9, 0), (1e150, 0), (-3, 1e8)])
@@ -171,8 +185,8 @@ def test_a_separated_coefficient_is_infinite_in_the_right_direction(sign):
 
 
 def test_a_fit_that_is_cut_short_gives_no_numbers(monkeypatch):
-    monkeypatch.setattr(logit_fit, "_ROUNDS", 1)
-    monkeypatch.setattr(logit_fit, "_STEPS", 1)
+    monkeypatch.setattr(newton, "_ROUNDS", 1)
+    monkeypatch.setattr(newton, "_STEPS", 1)
     got = by_rows(*simulated())
     assert got.failed.all()
     assert np.isnan([*got.coefficients[0], *got.statistic[0], *got.std_error]).all()
@@ -202,5 +216,5 @@ def test_the_sandwich_is_the_delta_method(categories):
 
     nudged = [coefficients(weight * (1 + 1e-5 * row)) for row in np.eye(50)]
     pulls = (np.array(nudged) - coefficients(weight)) / 1e-5
-    got = by_rows(y, score, group, within, weight=weight, squares=weight**2)
+    got = by_rows(y, score, group, within, weight=weight)
     assert_allclose(got.sandwich[0], pulls.T @ pulls, rtol=1e-3, atol=1e-5)
