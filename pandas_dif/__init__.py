@@ -6,10 +6,12 @@ function here that takes the frame first. Only the names in ``__all__`` are publ
 
 from importlib import import_module as _import
 from importlib.util import find_spec as _find_spec
+from inspect import isfunction as _isfunction
 
 from pandas_dif import _dask, datasets, planning, simulate
 from pandas_dif import accessor as _accessor
 from pandas_dif._errors import DIFError, DIFWarning
+from pandas_dif.inputs.call.keywords import with_keyword_hints as _with_keyword_hints
 from pandas_dif.inputs.call.survey import Survey
 from pandas_dif.methods.bayes.empirical_bayes import empirical_bayes
 from pandas_dif.methods.beta.catsib import catsib
@@ -88,6 +90,9 @@ for _module in (
         _name = _module.rpartition(".")[2]
         globals()[_name] = getattr(_import(f"{__name__}.{_module}"), _name)
         __all__.append(_name)
+
+for _name in filter(lambda name: _isfunction(globals()[name]), __all__):
+    globals()[_name] = _with_keyword_hints(globals()[_name])
 
 _accessor.register(globals()[name] for name in __all__)
 _dask.register()

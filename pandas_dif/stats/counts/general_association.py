@@ -14,26 +14,41 @@ def general_association(counts: Floats) -> tuple[Floats, Floats]:
     25). Its covariance is singular if a group or category is absent from the strata
     that vary, so the form is taken on its range, and df is its rank.
     """
-    total = counts.sum(axis=(2, 3))
-    groups, categories = counts.sum(axis=3), counts.sum(axis=2)
-    expected = groups[..., None] * ratio(categories, total[..., None], 0)[:, :, None]
-    excess = (counts - expected).sum(axis=1)[:, 1:, 1:].reshape(len(counts), -1)
-    scale = ratio(1, total**2 * (total - 1), 0)
+    from scipy import linalg
+
     statistic, df = np.full(len(counts), np.nan), np.zeros(len(counts))
-    for item, vector in enumerate(excess):
-        by_group = _spread(groups[item]) * scale[item, :, None, None]
-        product = np.tensordot(by_group, _spread(categories[item]), (0, 0))
-        covariance = product.swapaxes(1, 2).reshape(len(vector), -1)
+    for item, table in enumerate(counts):
+        vector, covariance = _excess(table[table.any(axis=(1, 2))])
         # As correlations, a rare category is not mistaken for rounding noise.
         unit = ratio(1, np.sqrt(covariance.diagonal()), 0)
-        roots, axes = np.linalg.eigh(covariance * unit * unit[:, None])
-        kept = roots > 1e-11
-        if kept.any():
-            statistic[item] = (
-                ((vector * unit) @ axes[:, kept]) ** 2 / roots[kept]
-            ).sum()
-            df[item] = kept.sum()
+        # Pivoted Cholesky finds the rank at a tenth of the cost of eigenvalues.
+        covariance *= np.outer(unit, unit)
+        factor, order, rank, _ = linalg.lapack.dpstrf(covariance, 1e-11)
+        if rank:
+            kept = (vector * unit)[order[:rank] - 1]
+            solved = linalg.solve_triangular(factor[:rank, :rank], kept, trans="T")
+            statistic[item], df[item] = solved @ solved, rank
     return statistic, df
+
+
+def _excess(table: Floats) -> tuple[Floats, Floats]:
+    """Observed less expected counts, past the first group and category; covariance.
+
+    In a stratum the covariance is the Kronecker product of T diag(m) - m m' for the
+    groups' margin and for the categories'. The first is never formed for each stratum.
+    """
+    groups, categories = table.sum(axis=2), table.sum(axis=1)
+    total = groups.sum(axis=1, keepdims=True)
+    excess = (table.sum(axis=0) - groups.T @ (categories / total))[1:, 1:]
+    spread = _spread(categories) * ratio(1, total**2 * (total - 1), 0)[..., None]
+    rest, (n_groups, width) = groups[:, 1:], excess.shape
+    covariance = np.empty((n_groups, width, n_groups, width))
+    for category in range(width):
+        weighted = rest[:, :, None] * spread[:, None, category]
+        covariance[:, category] = -np.tensordot(rest, weighted, (0, 0))
+    own = np.arange(n_groups)
+    covariance[own, :, own] = np.tensordot(rest * (total - rest), spread, (0, 0))
+    return excess.ravel(), covariance.reshape(excess.size, -1)
 
 
 def _spread(margin: Floats) -> Floats:
