@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from typing import Any, TypeVar
+import functools
+from collections.abc import Callable, Iterator
+from typing import Any, ParamSpec, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -13,6 +14,9 @@ Ints = NDArray[np.integer[Any]]
 Bools = NDArray[np.bool_]
 Codes = NDArray[np.uint8]
 _Scalar = TypeVar("_Scalar", bound=np.generic)
+_Arguments = ParamSpec("_Arguments")
+_Result = TypeVar("_Result")
+_BATCH_CELLS = 1 << 17
 
 #: The category code of a response that is missing.
 MISSING = 255
@@ -21,7 +25,8 @@ MISSING = 255
 def ratio(top: ArrayLike, bottom: ArrayLike, empty: float = np.nan) -> Floats:
     """Divide, giving ``empty`` where ``bottom`` is zero."""
     top, bottom = np.asarray(top), np.asarray(bottom)
-    out = np.full(np.broadcast_shapes(top.shape, bottom.shape), empty, dtype=float)
+    out = np.empty(np.broadcast(top, bottom).shape)
+    out.fill(empty)
     np.divide(top, bottom, out=out, where=bottom != 0)
     return out
 
@@ -57,3 +62,30 @@ def pick(
 ) -> NDArray[_Scalar] | None:
     """Index an array that may be absent."""
     return None if values is None else values[rows]
+
+
+def in_batches(
+    function: Callable[_Arguments, _Result],
+) -> Callable[_Arguments, _Result]:
+    """Run a function of count tables on a few items at a time, to bound its memory.
+
+    Its positional arrays, and what it returns, must all have items first.
+    """
+
+    @functools.wraps(function)
+    def batched(*args: Any, **kwargs: Any) -> Any:
+        counts = args[0]
+        if counts.size <= _BATCH_CELLS:
+            return function(*args, **kwargs)
+        found: list[Any] = []
+        for part in chunks(len(counts), max(_BATCH_CELLS // counts[0].size, 1)):
+            some: Any = [a[part] if isinstance(a, np.ndarray) else a for a in args]
+            found.append(function(*some, **kwargs))
+        if isinstance(found[0], np.ndarray):
+            return np.concatenate(found)
+        if isinstance(found[0], tuple):
+            return tuple(map(np.concatenate, zip(*found, strict=True)))
+        fields = zip(*(vars(one).values() for one in found), strict=True)
+        return type(found[0])(*map(np.concatenate, fields))
+
+    return batched

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 import time
 import warnings
 from collections.abc import Iterator
@@ -30,7 +31,8 @@ class Progress:
         """Count finished steps; with none, show that work goes on."""
         self._done += steps
         if self._bar is None and time.monotonic() >= self._due:
-            self._bar = self._open()
+            self._due = float("inf")
+            self._bar = self._open() if _is_watched() else None
         if self._bar is not None:
             self._bar.total = self._total
             self._bar.update(self._done - self._bar.n)
@@ -50,11 +52,18 @@ class Progress:
         return bar(leave=False, **counts, **self._style)
 
 
+def _is_watched() -> bool:
+    """Whether output goes to a terminal or a notebook, and not to a log."""
+    stream = sys.stderr
+    in_notebook = type(stream).__module__.startswith(("ipykernel", "marimo"))
+    return in_notebook or bool(getattr(stream, "isatty", bool)())
+
+
 _OPEN: ContextVar[Progress | None] = ContextVar("progress", default=None)
 
 
 @contextmanager
-def tracking(label: str, unit: str, enabled: bool) -> Iterator[Progress]:
+def tracking(label: str, unit: str, enabled: bool = True) -> Iterator[Progress]:
     """Track some work. Inside another such block, its bar is the one used."""
     outer = _OPEN.get()
     if outer is not None:

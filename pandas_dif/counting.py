@@ -8,12 +8,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pandas_dif._arrays import Codes, Floats, Ints, chunks, pick
+from pandas_dif._arrays import Codes, Floats, Ints, chunks, in_batches, pick
 
 #: Gives, for a slice of rows, each row's cell as a new ``intp`` array. It is a
 #: function so that the cells of all rows are never in memory at once.
 CellOf = Callable[[slice], Ints]
-#: Up to this many cells, all of a column's groups are counted in one pass.
+#: Up to this many cells, several groups or replicates are counted in one pass.
 SHARED_CELLS = 10_000_000
 
 
@@ -107,18 +107,20 @@ def count_long(
     return counts.reshape(n_items + 1, cells, radix)[:n_items, :, :categories]
 
 
+@in_batches
 def regroup(counts: Floats, target: Ints, size: int) -> Floats:
     """Move counts to new score levels.
 
     ``counts`` is item × within × level × group × category, and ``target`` gives
     the new level, below ``size``, of each item × level × category.
     """
-    shape = (*counts.shape[:2], size, *counts.shape[3:])
-    filled = item, within, level, group, category = np.nonzero(counts)
-    moved = (item, within, target[item, level, category], group, category)
-    flat = np.ravel_multi_index(moved, shape)
-    moved_counts = np.bincount(flat, counts[filled], int(np.prod(shape)))
-    return np.asarray(moved_counts, dtype=float).reshape(shape)
+    n_items, cells, _, groups, width = counts.shape
+    first = np.arange(n_items * cells).reshape(n_items, cells, 1, 1, 1) * size
+    inner = np.arange(groups * width).reshape(groups, width)
+    places = target[:, None, :, None] * inner.size + inner
+    flat = (first * inner.size + places).ravel()
+    moved = np.bincount(flat, counts.ravel(), n_items * cells * size * inner.size)
+    return np.asarray(moved, dtype=float).reshape(n_items, cells, size, groups, width)
 
 
 def merge_groups(counts: Floats, sides: Ints, axis: int) -> Floats:

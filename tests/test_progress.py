@@ -1,15 +1,17 @@
 """The progress bar, on a clock that the test sets."""
 
 import itertools
+import sys
 from types import SimpleNamespace
 
 import pytest
 
-from pandas_dif import _progress
+from pandas_dif import Survey, _progress
 from tests.support import items_of, simulate
 
 
-def shown(capsys, monkeypatch, seconds_a_step, **options):
+def shown(capsys, monkeypatch, seconds_a_step, terminal=True, **options):
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: terminal)
     clock = itertools.count(0, seconds_a_step)
     monkeypatch.setattr(_progress, "time", SimpleNamespace(monotonic=clock.__next__))
     frame = simulate(items=4)
@@ -39,3 +41,17 @@ def test_an_interrupted_run_leaves_no_bar_open():
         raise KeyboardInterrupt
     with _progress.tracking("", "", True) as second:
         assert second is not first
+
+
+def test_no_bar_is_drawn_into_a_log(capsys, monkeypatch):
+    assert shown(capsys, monkeypatch, 10, terminal=False) == ""
+
+
+@pytest.mark.parametrize("method", ["mantel_haenszel", "logistic"])
+def test_a_long_survey_run_has_a_bar(capsys, monkeypatch, method):
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    monkeypatch.setattr(_progress, "DELAY", 0)
+    frame = simulate().eval("zone = id % 5").eval("half = id % 2").assign(w=1.0)
+    design = Survey("w", zone="zone", half="half")
+    getattr(frame.dif, method)(item=items_of(frame), group="g", survey=design)
+    assert "replicate" in capsys.readouterr().err

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import nullcontext
 from dataclasses import replace
 from typing import Any
 
@@ -11,6 +12,7 @@ import pandas as pd
 
 from pandas_dif._arrays import Ints
 from pandas_dif._errors import DIFError
+from pandas_dif._progress import tracking
 from pandas_dif.driver.decision import check_p_adjust, decide
 from pandas_dif.driver.doubts import Problems, examine
 from pandas_dif.driver.method import Method
@@ -30,10 +32,14 @@ from pandas_dif.stats.tails import normal_quantile
 def run(frame: Any, options: Options, method: Method) -> pd.DataFrame:
     """Read a frame and give one method's result."""
     data, blocks, problems = prepare(frame, options, method), [], Problems()
-    for sample in data.samples(pooled=method.pooled, narrow=not method.names_items):
-        outcome = conclude(method, sample)
-        problems.add(outcome.doubts)
-        blocks.append(result_block(method, outcome))
+    samples = data.samples(pooled=method.pooled, narrow=not method.names_items)
+    # One bar for all of a survey's comparisons and rounds.
+    surveyed = getattr(method, "survey", None)
+    with tracking(method.name, "replicate") if surveyed else nullcontext():
+        for sample in samples:
+            outcome = conclude(method, sample)
+            problems.add(outcome.doubts)
+            blocks.append(result_block(method, outcome))
     result = tidy(blocks, result_columns([method], options))
     problems.voice()
     return result

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from pandas_dif._arrays import Bools, Floats
 from pandas_dif.driver.method import Findings, Notes
-from pandas_dif.stats.strata import shared
+from pandas_dif.stats.strata import shared, summed
 
 UNMATCHED = "Most people are in strata that lack the other group, and were not matched."
 
@@ -34,9 +34,8 @@ class Screening:
 def screen(counts: Floats) -> Screening:
     """Screen item × stratum × group × category counts. One stratum will do."""
     matched = shared(counts)
-    by_group = counts.sum(axis=1)
-    n, pooled = by_group.sum(axis=2), matched.sum(axis=2)
-    n_matched = pooled.sum(axis=(1, 2))
+    by_group, pooled = np.einsum("isgc->igc", counts), summed(matched.swapaxes(2, 3))
+    n, n_matched = by_group.sum(axis=2), pooled.sum(axis=(1, 2))
     compared = np.count_nonzero(n, axis=1) >= 2
     problems = {
         "Nobody in the comparison answered this item.": ~n.any(axis=1),
@@ -47,7 +46,7 @@ def screen(counts: Floats) -> Screening:
         ),
         "No stratum holds both groups.": n_matched == 0,
         "The item is constant within every stratum that holds both groups.": (
-            (np.count_nonzero(pooled, axis=2) < 2).all(axis=1)
+            (summed(np.sign(pooled)) < 2).all(axis=1)
         ),
     }
     notes, usable = Notes(len(n)), np.ones(len(n), bool)

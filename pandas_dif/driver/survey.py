@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 from abc import abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import partial
 from typing import ClassVar
 
 import numpy as np
 
 from pandas_dif._arrays import Floats
 from pandas_dif._errors import DIFError, shown
+from pandas_dif._progress import tracking
 from pandas_dif.driver.method import Findings, Method
 from pandas_dif.driver.screening import Screening, screen
 from pandas_dif.inputs.call.options import Needs
@@ -20,9 +20,6 @@ from pandas_dif.inputs.reading.data import Data
 from pandas_dif.inputs.samples.rows import Weigh
 from pandas_dif.inputs.samples.sample import Sample
 from pandas_dif.inputs.samples.survey_weights import check_survey, design_weights
-from pandas_dif.stats.counts.mantel import mean_difference
-from pandas_dif.stats.counts.sandwich import smd_variance
-from pandas_dif.stats.strata import shared
 from pandas_dif.stats.survey import Sampling, linearised, replicated
 
 #: From weights, and perhaps squared weights, to item × parameter estimates and their
@@ -84,6 +81,16 @@ class SurveyMethod(Method):
     def estimator(self, sample: Sample) -> Estimator:
         """The function that is applied to each replicate."""
 
+    def replicates(self, sample: Sample, weighs: Sequence[Weigh]) -> Floats:
+        """The estimates under each replicate's weights, stacked."""
+        estimator, found = self.estimator(sample), []
+        with tracking("Replicates", "replicate") as progress:
+            progress.expect(len(weighs))
+            for weigh in weighs:
+                found.append(estimator(weigh, None)[0])
+                progress.advance(1)
+        return np.array(found)
+
     def people(self, sample: Sample) -> Screening:
         """The unweighted counts."""
         return screen(sample.tables().counts)
@@ -112,7 +119,7 @@ def _under_design(method: SurveyMethod, survey: Survey, sample: Sample) -> Findi
     )
     estimates = np.where(np.isnan(estimate)[:, None], np.nan, estimates)
     if weights.scheme:
-        values = [estimator(weigh, None)[0] for weigh in weights.replicates]
+        values = method.replicates(sample, weights.replicates)
         stacked = np.reshape(values, (-1, *estimates.shape))
         sampling = replicated(estimates, stacked, weights.scheme, weights.fay)
     else:
@@ -146,19 +153,3 @@ def _under_design(method: SurveyMethod, survey: Survey, sample: Sample) -> Findi
         "design_df": np.where(np.isnan(error), np.nan, sampling.df),
     }
     return Findings(people.n, people.n_matched, found.notes, columns)
-
-
-def smd_estimator(sample: Sample) -> Estimator:
-    """The standardized mean difference."""
-    return partial(_smd, sample)
-
-
-def _smd(
-    sample: Sample, weigh: Weigh, squares: Weigh | None
-) -> tuple[Floats, Floats | None]:
-    tables = replace(sample, weigh=weigh).tables()
-    smd = mean_difference(shared(tables.counts), tables.scores).smd[:, None]
-    if squares is None:
-        return smd, None
-    sums = replace(sample, weigh=squares).tables().counts
-    return smd, smd_variance(tables.counts, sums, tables.scores)[:, None, None]

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from pandas_dif._arrays import Bools, Floats, ratio
+from pandas_dif._arrays import Bools, Floats, in_batches, ratio
 
 #: Fair items still differ by about this much, in log odds.
 _SLACK = 0.1
@@ -38,13 +38,7 @@ class Sums:
 
     def mantel(self, focal: int) -> tuple[Floats, Floats]:
         """A focal group's sum less its expectation, and the variance of that."""
-        theirs, ours = self.powers[..., 0], self.powers[..., focal]
-        n, total, squares = theirs + ours
-        # Weighted counts may be under 1. Those of people are 2 or more where it counts.
-        per, apart = 1 / np.maximum(n, 1e-300), np.maximum(n - 1, n / 2) + 1e-300
-        share = ours[0] * per
-        variance = share * theirs[0] * (squares - total**2 * per) / apart
-        return (ours[1] - share * total).sum(axis=(1, 2)), variance.sum(axis=(1, 2))
+        return _mantel(self.powers.swapaxes(0, 1), focal)
 
     def scatter(self, levels: Floats) -> Scatter:
         centred = levels - levels.mean()
@@ -54,6 +48,17 @@ class Sums:
         xx, per = xx * self.step[:, None, None] ** 2, 1 / np.maximum(n, 1e-300)
         found = [n - (n > 0), xx - x * x * per, xt - x * t * per, tt - t * t * per]
         return Scatter(*np.sum(found, axis=(2, 3)))
+
+
+@in_batches
+def _mantel(powers: Floats, focal: int) -> tuple[Floats, Floats]:
+    theirs, ours = (powers[..., group].swapaxes(0, 1) for group in (0, focal))
+    n, total, squares = theirs + ours
+    # Weighted counts may be under 1. Those of people are 2 or more where it counts.
+    per, apart = 1 / np.maximum(n, 1e-300), np.maximum(n - 1, n / 2) + 1e-300
+    share = ours[0] * per
+    variance = share * theirs[0] * (squares - total**2 * per) / apart
+    return (ours[1] - share * total).sum(axis=(1, 2)), variance.sum(axis=(1, 2))
 
 
 @dataclass(frozen=True)

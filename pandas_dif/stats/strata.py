@@ -11,8 +11,18 @@ from pandas_dif._arrays import Floats, ratio
 
 def shared(counts: Floats) -> Floats:
     """Empty the strata that hold fewer than two groups: they compare nobody."""
-    groups = np.count_nonzero(counts.any(axis=3), axis=2)
-    return counts * (groups >= 2)[:, :, None, None]  # type: ignore[no-any-return]
+    groups = summed(np.sign(summed(counts)))
+    if not (groups == 1).any():
+        return counts
+    return np.asarray(counts * (groups >= 2)[:, :, None, None])
+
+
+def summed(counts: Floats) -> Floats:
+    """The sum over a short last axis, which ``sum`` takes ten times as long for."""
+    total = counts[..., 0].copy()
+    for place in range(1, counts.shape[-1]):
+        total += counts[..., place]
+    return total
 
 
 @dataclass(frozen=True)

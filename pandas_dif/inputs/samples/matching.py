@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -11,7 +12,7 @@ from numpy.typing import NDArray
 from pandas_dif import _limits
 from pandas_dif._arrays import Bools, Floats, Ints, chunks, pick, tally
 from pandas_dif._errors import DIFError
-from pandas_dif.counting import Tables, regroup
+from pandas_dif.counting import SHARED_CELLS, Tables, regroup
 from pandas_dif.inputs.call.options import Options
 from pandas_dif.inputs.samples.responses import Wide
 from pandas_dif.inputs.samples.rows import Parts, Rows, Weigh, Weighted
@@ -78,13 +79,47 @@ class Matching:
     def tables(self, weigh: Weigh | None = None) -> Tables:
         counts, levels = self.final_counts(weigh), self.axis.shape[-1]
         counts = counts.reshape(len(counts), -1, *counts.shape[3:])
-        held = np.flatnonzero(counts.any(axis=(0, 2, 3)))
+        held = np.flatnonzero(counts.any(axis=0).any(axis=(1, 2)))
         held = held if len(held) else np.zeros(1, np.intp)
         within, place = np.divmod(held, levels)
         shape = (3, len(counts), len(held))
         level, lower, upper = np.broadcast_to(self.axis[:, :, place], shape)
-        counts = counts.take(held, axis=1)
+        counts = counts if len(held) == counts.shape[1] else counts.take(held, axis=1)
         return Tables(counts, self.layout.scores, level, lower, upper, within)
+
+    def replicated(self, weighs: Sequence[Weigh]) -> Iterator[Floats]:
+        """The counts under many weights, in batches: weights × item × stratum × ...
+
+        Each response's cell is found once for a batch, and an item keeps only the
+        strata that hold somebody for it, which in booklets are few.
+        """
+        counts, rows = self.final_counts(), self.parts.whole
+        held = counts.reshape(len(counts), -1, counts[0, 0, 0].size).any(axis=2)
+        places = held.cumsum(axis=1) - 1
+        shape = (len(counts), max(int(places.max()) + 1, 1), *counts.shape[3:])
+        size = int(np.prod(shape))
+        piece = max(4 * size, 1 << 18) // (
+            len(counts) if isinstance(rows.responses, Wide) else 1
+        )
+        for some in chunks(len(weighs), max(SHARED_CELLS // size, 1)):
+            found = np.zeros((size, len(weighs[some])))
+            for part in chunks(len(rows), max(piece, 5000)):
+                taken = rows.take(np.arange(*part.indices(len(rows))))
+                weights = np.stack([weigh(taken) for weigh in weighs[some]], axis=1)
+                found += self._incidence(taken, places, shape) @ weights
+            yield found.T.reshape(-1, *shape)
+
+    def _incidence(self, rows: Rows, places: Ints, shape: tuple[int, ...]) -> Any:
+        """A sparse cell × row matrix of ones."""
+        from scipy import sparse
+
+        item, row, code = rows.responses.entries(self.layout.items)
+        level = self.strata.locate(_match(rows)).take(row)
+        level = level if self.target is None else self.target[item, level, code]
+        level += rows.within_codes[row].astype(np.intp) * self.axis.shape[-1]
+        cell = (item * shape[1] + places[item, level]) * shape[2] + rows.group[row]
+        entries = np.ones(len(row)), (cell * shape[3] + code, row)
+        return sparse.csr_array(entries, shape=(int(np.prod(shape)), len(rows)))
 
 
 def _count(rows: Rows, layout: Layout, strata: Strata, weigh: Weigh | None) -> Floats:

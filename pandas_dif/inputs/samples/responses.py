@@ -37,6 +37,12 @@ class Wide:
         rows = np.flatnonzero(self.codes[item] != MISSING)
         return rows, self.codes[item, rows]
 
+    def entries(self, items: Ints) -> tuple[Ints, Ints, Codes]:
+        """Each response to some items: its item's place among them, row and code."""
+        codes = self.codes[items]
+        answered = np.flatnonzero(codes != MISSING)
+        return (*np.divmod(answered, max(len(self), 1)), codes.take(answered))
+
     def count(
         self,
         items: Ints,
@@ -133,6 +139,17 @@ class Long:
         rows = rows[self.codes[rows] != MISSING]
         return rows, self.codes[rows]
 
+    def entries(self, items: Ints) -> tuple[Ints, Ints, Codes]:
+        """Each response to some items: its item's place among them, row and code."""
+        places = self._places(items).take(self.item)
+        rows = np.flatnonzero((places >= 0) & (self.codes != MISSING))
+        return places[rows], rows, self.codes[rows]
+
+    def _places(self, items: Ints) -> Ints:
+        places = np.full(self.n_items, -1)
+        places[items] = np.arange(len(items))
+        return places
+
     def count(
         self,
         items: Ints,
@@ -141,8 +158,7 @@ class Long:
         weights: Floats | None,
     ) -> Floats:
         """Item × cell × category counts."""
-        places = np.full(self.n_items, -1)
-        places[items] = np.arange(len(items))
+        places = self._places(items)
         return count_long(self.item, self.codes, places, cell_of, shape, weights)
 
     def sum(self, points: Floats) -> NDArray[Any]:

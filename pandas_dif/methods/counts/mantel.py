@@ -14,7 +14,7 @@ from pandas_dif.driver.docstrings import documented
 from pandas_dif.driver.method import Findings
 from pandas_dif.driver.run import run
 from pandas_dif.driver.screening import screen
-from pandas_dif.driver.survey import Estimator, SurveyMethod, if_tested, smd_estimator
+from pandas_dif.driver.survey import if_tested
 from pandas_dif.inputs.call.options import (
     Bins,
     Label,
@@ -29,6 +29,7 @@ from pandas_dif.inputs.call.options import (
 )
 from pandas_dif.inputs.call.survey import Survey
 from pandas_dif.inputs.samples.sample import Sample
+from pandas_dif.methods.counts.table_method import TableMethod
 from pandas_dif.results import classes
 from pandas_dif.stats.counts.mantel import (
     Variance,
@@ -103,7 +104,7 @@ def mantel(
 
 
 @dataclass(frozen=True, eq=False)
-class Mantel(SurveyMethod):
+class Mantel(TableMethod):
     name = "mantel"
     measure = "smd"
     own_columns = weighted = ("effect_size", "liu_agresti_odds_ratio")
@@ -144,9 +145,6 @@ class Mantel(SurveyMethod):
                 "liu_agresti_odds_ratio": odds,
             }
         )
-
-    def estimator(self, sample: Sample) -> Estimator:
-        return smd_estimator(sample)
 
     def classify(self, findings: Findings, significant: Bools, alpha: float) -> Ints:
         size = if_tested(findings, np.abs(findings["effect_size"]))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -15,7 +15,7 @@ from pandas_dif.driver.docstrings import documented
 from pandas_dif.driver.method import Findings
 from pandas_dif.driver.run import run
 from pandas_dif.driver.screening import screen
-from pandas_dif.driver.survey import Estimator, SurveyMethod, if_tested
+from pandas_dif.driver.survey import if_tested
 from pandas_dif.inputs.call.options import (
     Bins,
     Label,
@@ -30,8 +30,8 @@ from pandas_dif.inputs.call.options import (
 )
 from pandas_dif.inputs.call.survey import Survey
 from pandas_dif.inputs.reading.data import Data
-from pandas_dif.inputs.samples.rows import Weigh
 from pandas_dif.inputs.samples.sample import Sample
+from pandas_dif.methods.counts.table_method import TableMethod
 from pandas_dif.results import classes
 from pandas_dif.stats.counts import mantel_haenszel as stats
 from pandas_dif.stats.counts.exact import exact_p
@@ -110,7 +110,7 @@ def mantel_haenszel(
 
 
 @dataclass(frozen=True, eq=False)
-class MantelHaenszel(SurveyMethod):
+class MantelHaenszel(TableMethod):
     name = "mantel_haenszel"
     measure = "mh_d_dif"
     own_columns = (
@@ -182,19 +182,11 @@ class MantelHaenszel(SurveyMethod):
         d_dif = if_tested(findings, findings["estimate"])
         return classes.ets(d_dif, findings["beyond_one"], significant, alpha)
 
-    def estimator(self, sample: Sample) -> Estimator:
-        def estimate(
-            weigh: Weigh, squares: Weigh | None
-        ) -> tuple[Floats, Floats | None]:
-            counts = replace(sample, weigh=weigh).tables().counts[..., :2]
-            d_dif = stats.mantel_haenszel(counts).d_dif[:, None]
-            if squares is None:
-                return d_dif, None
-            sums = replace(sample, weigh=squares).tables().counts[..., :2]
-            variance = stats.DELTA**2 * log_odds_variance(counts, sums)
-            return d_dif, variance[:, None, None]
+    def estimate(self, counts: Floats, scores: Floats) -> Floats:
+        return stats.d_dif(counts[..., :2])
 
-        return estimate
+    def sandwich(self, counts: Floats, squares: Floats, scores: Floats) -> Floats:
+        return stats.DELTA**2 * log_odds_variance(counts[..., :2], squares[..., :2])
 
     def tests(self, sampling: Sampling) -> Mapping[str, Floats]:
         t = (np.abs(sampling.estimates[:, 0]) - 1) / sampling.std_error

@@ -14,7 +14,6 @@ from pandas_dif.driver.docstrings import documented
 from pandas_dif.driver.method import Findings
 from pandas_dif.driver.run import run
 from pandas_dif.driver.screening import screen
-from pandas_dif.driver.survey import Estimator, SurveyMethod, smd_estimator
 from pandas_dif.inputs.call.options import (
     Bins,
     Label,
@@ -29,6 +28,7 @@ from pandas_dif.inputs.call.options import (
 )
 from pandas_dif.inputs.call.survey import Survey
 from pandas_dif.inputs.samples.sample import Sample
+from pandas_dif.methods.counts.table_method import TableMethod
 from pandas_dif.results import classes
 from pandas_dif.stats.counts.mantel import Variance, mean_difference
 from pandas_dif.stats.impact import IMPACT_COLUMNS, impact_indices
@@ -100,7 +100,7 @@ def standardization(
 
 
 @dataclass(frozen=True, eq=False)
-class Standardization(SurveyMethod):
+class Standardization(TableMethod):
     name = "standardization"
     measure = "smd"
     own_columns = IMPACT_COLUMNS
@@ -139,9 +139,6 @@ class Standardization(SurveyMethod):
                 "score_range": np.ptp(tables.scores, axis=1),
             }
         )
-
-    def estimator(self, sample: Sample) -> Estimator:
-        return smd_estimator(sample)
 
     def classify(self, findings: Findings, significant: Bools, alpha: float) -> Ints:
         size = ratio(np.abs(findings["estimate"]), findings["score_range"])

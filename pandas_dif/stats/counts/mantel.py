@@ -11,7 +11,7 @@ from typing import Literal
 
 import numpy as np
 
-from pandas_dif._arrays import Floats, ratio
+from pandas_dif._arrays import Floats, in_batches, ratio
 from pandas_dif.stats.strata import moments
 
 Variance = Literal["hypergeometric", "multinomial"]
@@ -31,6 +31,7 @@ class MeanDifference:
     n_focal: Floats
 
 
+@in_batches
 def mean_difference(
     counts: Floats, scores: Floats, variance: Variance = "hypergeometric"
 ) -> MeanDifference:
@@ -59,12 +60,24 @@ def mean_difference(
     )
 
 
+@in_batches
+def smd(counts: Floats, scores: Floats) -> Floats:
+    """The SMD alone, for the many replicates of a survey. Strata may lack a group."""
+    powers = np.stack([np.ones_like(scores), scores - scores[:, :1]], axis=2)
+    sums = counts.reshape(len(counts), -1, counts.shape[3]) @ powers
+    n_reference, reference, n_focal, focal = sums.reshape(len(counts), -1, 4).T
+    both = n_reference > 0
+    excess = focal * both - n_focal * reference / np.maximum(n_reference, 1e-300)
+    return ratio(excess.sum(axis=0), (n_focal * both).sum(axis=0))
+
+
 def item_sd(counts: Floats, scores: Floats) -> Floats:
     """Each item's sample standard deviation over everyone in the counts."""
     overall = moments(counts.sum(axis=(1, 2)), scores)
     return np.sqrt(overall.variance * ratio(overall.n, np.maximum(overall.n - 1, 0)))
 
 
+@in_batches
 def liu_agresti(counts: Floats) -> Floats:
     """The Mantel-Haenszel odds ratio with both sums over every cut of the scale."""
     below = counts.cumsum(axis=3)

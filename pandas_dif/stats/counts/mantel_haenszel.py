@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pandas_dif._arrays import Floats, ratio
+from pandas_dif._arrays import Floats, in_batches, ratio
 
 #: The ETS delta scale: D-DIF = -DELTA * ln(odds ratio).
 DELTA = 2.35
@@ -38,6 +38,7 @@ def _cells(counts: Floats) -> tuple[Floats, Floats, Floats, Floats]:
     return by_cell[0, 1], by_cell[0, 0], by_cell[1, 1], by_cell[1, 0]
 
 
+@in_batches
 def mantel_haenszel(counts: Floats, *, correction: bool = True) -> MantelHaenszel:
     """Strata that lack a group add nothing to any sum."""
     a, b, c, d = _cells(counts)
@@ -73,6 +74,16 @@ def mantel_haenszel(counts: Floats, *, correction: bool = True) -> MantelHaensze
     )
 
 
+@in_batches
+def d_dif(counts: Floats) -> Floats:
+    """D-DIF alone, for the many replicates of a survey."""
+    a, b, c, d = _cells(counts)
+    per = 1 / np.maximum(a + b + c + d, 1e-300)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.asarray(DELTA * np.log((b * c * per).sum(1) / (a * d * per).sum(1)))
+
+
+@in_batches
 def breslow_day(counts: Floats, odds_ratio: Floats) -> tuple[Floats, Floats]:
     """Tarone's version of the statistic, and its degrees of freedom.
 
