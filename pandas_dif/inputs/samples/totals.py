@@ -26,6 +26,8 @@ class Totals:
     left_out: Bools | None = None
     #: Item × cell: where a blank is prorated. None if it has the lowest score.
     prorated: Bools | None = None
+    #: Whether prorated points are rounded to the items' step.
+    rounded: bool = True
 
     def counted(self, rows: Rows) -> Rows:
         """The rows without the responses that are in no total."""
@@ -40,7 +42,7 @@ class Totals:
         points = (self.scores - self.scores[:, :1]) * anchor[:, None]
         earned = rows.responses.sum(points)
         if self.prorated is not None and points.any() and len(rows):
-            earned = _prorated(rows, points, earned, self.prorated)
+            earned = _prorated(rows, points, earned, self.prorated, self.rounded)
         if earned.dtype.kind != "f" and base.is_integer() and abs(base) < _limits.SCORE:
             return np.asarray(earned + int(base))
         return np.asarray(np.round(earned + base, 8))
@@ -50,8 +52,10 @@ class Totals:
         return replace(rows, match=self(rows, anchor))
 
 
-def _prorated(rows: Rows, points: Floats, earned: NDArray[Any], given: Bools) -> Floats:
-    """Fill in the blanks, and round to the items' step."""
+def _prorated(
+    rows: Rows, points: Floats, earned: NDArray[Any], given: Bools, rounded: bool
+) -> Floats:
+    """Fill in the blanks."""
     items = np.flatnonzero(points[:, -1])
     ranges, offered = points[items, -1], given[items].T
     own = np.round(earned[rows.people].astype(float), 8)
@@ -90,8 +94,13 @@ def _prorated(rows: Rows, points: Floats, earned: NDArray[Any], given: Bools) ->
             tally(kind, len(example), weight[inner]),
             (offered, booklet[example]),
         )[kind]
-    step = np.gcd.reduce(np.rint(points * 1e8).astype(np.int64), axis=None) / 1e8
-    # A tie must not turn on the last digits of the fit.
-    filled = np.floor(np.round((total - own) / step, 3) + 0.5) * step
+    filled = in_steps(total - own, points) if rounded else total - own
     total = own + filled * (most < (offered @ ranges)[booklet] - 1e-7)
     return total if rows.person is None else total[rows.person]
+
+
+def in_steps(values: Floats, points: Floats) -> Floats:
+    """Round to the step that all of some items' ``points`` are multiples of."""
+    step = np.gcd.reduce(np.rint(points * 1e8).astype(np.int64), axis=None) / 1e8
+    # A tie must not turn on the last digits of the fit.
+    return np.asarray(np.floor(np.round(values / step, 3) + 0.5) * step)

@@ -20,6 +20,7 @@ from pandas_dif.inputs.call.options import (
 )
 from pandas_dif.results.frame import Block, tidy
 from pandas_dif.stats.items.polychoric import pair_tables, polychorics
+from pandas_dif.results.glossary.shared import TRAILING
 
 _COLUMNS = ("n", "root", "eigenvalue", "variance_share", "note")
 #: Items times the categories of the widest: the side of the matrix of all pair tables.
@@ -92,7 +93,7 @@ def latent_roots(
             "items at a time, or merge categories."
         )
     blocks = [_block(level, max(width, 2)) for level in levels(checked)]
-    return tidy(blocks, [*level_columns(checked), *_COLUMNS])
+    return tidy(blocks, [*level_columns(checked), *_COLUMNS[:-1], *TRAILING])
 
 
 def _block(level: Level, width: int) -> Block:
