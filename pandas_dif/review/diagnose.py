@@ -28,6 +28,7 @@ from pandas_dif.inputs.samples.sample import Sample
 from pandas_dif.methods.counts.mantel import Mantel
 from pandas_dif.methods.counts.mantel_haenszel import MantelHaenszel
 from pandas_dif.results.frame import Block, Pick, tidy
+from pandas_dif.results.glossary.shared import BY
 
 _COLUMNS = (
     "group",
@@ -111,7 +112,7 @@ def diagnose(
             doubts = examine(sample, sample.anchor, CHECKS, method.enough_people)
         blocks.append(_block(sample, doubts))
     statuses = pd.CategoricalDtype(list(get_args(Status)), ordered=True)
-    return tidy(blocks, _COLUMNS).astype({"status": statuses})
+    return tidy(blocks, [*_COLUMNS, BY]).astype({"status": statuses})
 
 
 def _block(sample: Sample, doubts: list[Doubt]) -> Block:

@@ -174,7 +174,7 @@ def test_equal_weights_give_the_plain_estimates(frame, method):
     )
     columns = list(filter(same.fullmatch, plain))
     assert_same(got[columns], plain[columns], 1e-7)
-    assert list(got.columns) == [*plain.columns[:-1], "design_df", "note"]
+    assert list(got.columns) == [*plain.columns[:-2], "design_df", "by_columns", "note"]
     assert got.filter(regex="breslow|rasch|excess").isna().all(axis=None)
 
 

@@ -11,7 +11,7 @@ from typing import Any
 #: Each keyword, with what R, statsmodels and pandas have taught people to type for it.
 _HABITS = {
     "item": "items columns cols variables vars itemid item_id item_col subset",
-    "group": "groups grouping grp group_col group_var grouping_var covariate",
+    "group": "groups grouping grp group_col group_var grouping_var",
     "focal": "focal_name focal_names focal_group focal_level foc",
     "reference": "ref ref_name ref_group reference_group reference_name baseline",
     "match": "matching score total theta ability criterion match_on",

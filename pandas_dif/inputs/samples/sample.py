@@ -201,6 +201,8 @@ class Sample:
 
     def total(self, rows: Rows) -> NDArray[Any]:
         """Each row's total over the anchor."""
+        if rows is self.rows and not self.has_match:
+            return np.asarray(self._matched.whole.match)
         return self.totals(rows, self.anchor)
 
     def columns(self, labels: Sequence[Label]) -> pd.DataFrame:
@@ -234,7 +236,12 @@ class Sample:
         """The rows with the matching score in ``match``."""
         if self.has_match:
             return self.parts
-        return self.parts.map(partial(self.totals.matched, self.anchor))
+        parts: Parts[Rows]
+        key, parts = self.memo.get("matched", (None, self.parts))
+        if key != self.anchor.tobytes():
+            parts = self.parts.map(partial(self.totals.matched, self.anchor))
+            self.memo["matched"] = self.anchor.tobytes(), parts
+        return parts
 
     def _plan(self) -> Matching:
         parts, layout = self._matched, self._layout

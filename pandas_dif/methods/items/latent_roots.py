@@ -19,8 +19,8 @@ from pandas_dif.inputs.call.options import (
     Values,
 )
 from pandas_dif.results.frame import Block, tidy
-from pandas_dif.stats.items.polychoric import pair_tables, polychorics
 from pandas_dif.results.glossary.shared import TRAILING
+from pandas_dif.stats.items.polychoric import pair_tables, polychorics
 
 _COLUMNS = ("n", "root", "eigenvalue", "variance_share", "note")
 #: Items times the categories of the widest: the side of the matrix of all pair tables.

@@ -8,6 +8,7 @@ from pandas_dif.results.glossary import (
     bayes,
     beta,
     doubts,
+    dtf,
     irt,
     logistic,
     observed,
@@ -16,7 +17,7 @@ from pandas_dif.results.glossary import (
 )
 from pandas_dif.results.glossary._term import Term
 
-FAMILIES = (shared, observed, logistic, bayes, beta, irt, doubts, summary)
+FAMILIES = (shared, observed, logistic, bayes, beta, irt, dtf, doubts, summary)
 GLOSSARY: dict[str, Term] = {
     name: entry for family in FAMILIES for name, entry in family.TERMS.items()
 }
