@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import argparse
 import time
+import warnings
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -61,10 +62,14 @@ def replicate(
     mh = log.dif.mantel_haenszel(
         **long, group="group", match=match, bin_width=2, by="replication"
     )
-    eb = pandas_dif.empirical_bayes(mh)
+    with warnings.catch_warnings():  # The study is of the normal priors.
+        warnings.filterwarnings("ignore", '.*prior="mixture"')
+        eb, reml = (
+            pandas_dif.empirical_bayes(mh, prior=p) for p in ("moments", "reml")
+        )
     eb["MH"] = mh["estimate"].where(np.isfinite(mh["estimate"]))
     eb["EB"] = eb["estimate"]
-    eb["EB (REML)"] = pandas_dif.empirical_bayes(mh, prior="reml")["estimate"]
+    eb["EB (REML)"] = reml["estimate"]
     return eb
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
@@ -11,7 +12,14 @@ from pandas_dif._arrays import Bools, Floats, Ints, ratio, tally
 from pandas_dif.inputs.samples.matching import Matching
 from pandas_dif.inputs.samples.rows import Rows
 from pandas_dif.inputs.samples.sample import Sample
-from pandas_dif.stats.anchor import Cluster, Scatter, Shifts, Sums, largest_cluster
+from pandas_dif.stats.anchor import (
+    Cluster,
+    Scatter,
+    Shifts,
+    Sums,
+    centred_by_booklet,
+    largest_cluster,
+)
 
 #: Passes over booklets, after the first.
 _MORE_PASSES = 2
@@ -40,11 +48,13 @@ class Evidence:
     def scatter(self) -> Scatter:
         return self.sums.scatter(self.levels)
 
-    def shifts_in(self, sums: Sums) -> list[Shifts]:
+    def shifts_in(
+        self, sums: Sums, make: Callable[..., Shifts] = Shifts.of
+    ) -> list[Shifts]:
         """One for each focal group."""
         with_rest = (self.scatter.cross - self.scatter.item) / sums.step
         groups = range(1, sums.powers.shape[-1])
-        return [Shifts.of(*sums.mantel(focal), with_rest) for focal in groups]
+        return [make(*sums.mantel(focal), with_rest) for focal in groups]
 
     @cached_property
     def shifts(self) -> list[Shifts]:
@@ -67,26 +77,32 @@ def anchor_evidence(sample: Sample) -> Evidence | None:
 def robust_anchor(sample: Sample) -> Bools:
     """The items of ``sample.anchor`` that agree. All of them if too few can be placed.
 
-    Each booklet's total has a bias of its own, which scatters the fair items. So with
-    ``within`` the choice is made again, on totals over the items chosen so far.
+    Each booklet's total has a bias of its own, which scatters the fair items. So they
+    are first centred by booklet, and then chosen again on totals over those so far.
     """
     evidence = anchor_evidence(sample)
     if evidence is None or evidence.cluster is None:
         return sample.anchor
-    anchor, members = sample.anchor.copy(), evidence.cluster.members
-    anchor[evidence.items] = members
-    for _ in range(_MORE_PASSES * (sample.book.size("within") > 1)):
-        again = replace(
-            sample, studied=evidence.items, anchor=anchor.copy(), weigh=None
-        )
-        plan = again.matching(binned=False)
-        sums = _weighted(sample, plan) or Sums.of(
-            plan.final_counts(), plan.layout.scores
-        )
-        cluster = largest_cluster(evidence.shifts_in(sums))
-        if cluster is None or (cluster.members == members).all():
+    anchor, items = sample.anchor.copy(), evidence.items
+    anchor[items] = evidence.cluster.members
+    given = evidence.sums.powers[0].any(axis=(2, 3))
+    forms, booklet = np.unique(given, axis=1, return_inverse=True)
+    if forms.any(axis=0).sum() < 2:
+        return anchor
+    centre = partial(centred_by_booklet, booklet=booklet.ravel())
+    shifts = evidence.shifts_in(evidence.weighted, centre)
+    for passes in range(_MORE_PASSES + 1):
+        cluster = largest_cluster(shifts)
+        if cluster is None or (passes and (cluster.members == anchor[items]).all()):
             break
-        anchor[evidence.items] = members = cluster.members
+        anchor[items] = cluster.members
+        if passes < _MORE_PASSES:
+            again = replace(sample, studied=items, anchor=anchor.copy(), weigh=None)
+            plan = again.matching(binned=False)
+            sums = _weighted(sample, plan) or Sums.of(
+                plan.final_counts(), plan.layout.scores
+            )
+            shifts = evidence.shifts_in(sums)
     return anchor
 
 

@@ -117,9 +117,9 @@ def result_block(method: Method, outcome: Purified) -> Block:
     values = {
         "conf_low": estimate - reach,
         "conf_high": estimate + reach,
+        "measure": method.measure,
         **findings.values,
         "method": method.name,
-        "measure": method.measure,
         "n_reference": np.rint(findings.n[:, 0]),
         "n_focal": np.rint(findings.n[:, 1:].sum(axis=1)),
         "n_matched": np.rint(findings.n_matched),

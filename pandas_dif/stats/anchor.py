@@ -10,11 +10,13 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from pandas_dif._arrays import Bools, Floats, in_batches, ratio
+from pandas_dif._arrays import Bools, Floats, Ints, in_batches, ratio
 
 #: Fair items still differ by about this much, in log odds.
 _SLACK = 0.1
 _FEWEST = 3
+#: The summed variance from which a booklet can place its own peak.
+_CLEAR = 400
 
 
 @dataclass(frozen=True)
@@ -37,7 +39,7 @@ class Sums:
         return cls((powers @ flat).swapaxes(0, 1).reshape(3, *counts.shape[:-1]), step)
 
     def mantel(self, focal: int) -> tuple[Floats, Floats]:
-        """A focal group's sum less its expectation, and the variance of that."""
+        """A focal group's sum less its expectation, and its variance: item × cell."""
         return _mantel(self.powers.swapaxes(0, 1), focal)
 
     def scatter(self, levels: Floats) -> Scatter:
@@ -58,7 +60,7 @@ def _mantel(powers: Floats, focal: int) -> tuple[Floats, Floats]:
     per, apart = 1 / np.maximum(n, 1e-300), np.maximum(n - 1, n / 2) + 1e-300
     share = ours[0] * per
     variance = share * theirs[0] * (squares - total**2 * per) / apart
-    return (ours[1] - share * total).sum(axis=(1, 2)), variance.sum(axis=(1, 2))
+    return (ours[1] - share * total).sum(axis=2), variance.sum(axis=2)
 
 
 @dataclass(frozen=True)
@@ -96,7 +98,8 @@ class Shifts:
 
     @classmethod
     def of(cls, excess: Floats, variance: Floats, with_rest: Floats) -> Shifts:
-        """``with_rest`` is each item's sum of products with its rest score."""
+        """From ``Sums.mantel``, and the items' sums of products with the rest."""
+        excess, variance = excess.sum(axis=1), variance.sum(axis=1)
         placed = variance > 1e-9
         excess, variance, with_rest = (v[placed] for v in (excess, variance, with_rest))
         usual = max(with_rest.sum(), 0) / max(variance.sum(), 1e-9)
@@ -129,6 +132,28 @@ class Shifts:
         """
         drift = (self.slope - 1) * gap * np.sqrt(self.variance)
         return float(np.mean(special.ndtr(drift - 1.96) + special.ndtr(-drift - 1.96)))
+
+
+def centred_by_booklet(
+    excess: Floats, variance: Floats, with_rest: Floats, booklet: Ints
+) -> Shifts:
+    """The shifts once each booklet's own peak is moved to 0.
+
+    ``booklet`` is that of each cell. One that is too small to have a clear peak is
+    moved by the peak of all.
+    """
+    whole = Shifts.of(excess, variance, with_rest)
+    if not whole.placed.any():
+        return whole
+    slope = np.zeros(len(excess))
+    slope[whole.placed] = whole.slope
+    centres = np.full(len(booklet), whole.peak()[0])
+    clear = np.bincount(booklet, variance.sum(axis=0)) >= _CLEAR
+    for cells in (booklet == one for one in np.flatnonzero(clear)):
+        share = ratio(variance[:, cells].sum(axis=1), variance.sum(axis=1), 0)
+        own = Shifts.of(excess[:, cells], variance[:, cells], with_rest * share)
+        centres[cells] = own.peak()[0] * own.slope.mean() / slope[own.placed].mean()
+    return Shifts.of(excess - variance * np.outer(slope, centres), variance, with_rest)
 
 
 @dataclass(frozen=True)

@@ -183,7 +183,8 @@ def test_counts_repeat_people_and_by_splits_them(frame, method):
     options = {"survey": DESIGNS["weight"], "match": "theta", "item": "q1"}
     got = call(frame, method, freq_weights="count", by="form", **options)
     repeated = frame.loc[frame.index.repeat(frame["count"])].query("form == 'y'")
-    assert_same(got.iloc[1:, 1:], call(repeated, method, **options), 1e-6)
+    alone = got.iloc[1:, 1:].assign(by_columns="[]")
+    assert_same(alone, call(repeated, method, **options), 1e-6)
 
 
 def test_covariates_in_cells_and_in_rows_agree(frame):

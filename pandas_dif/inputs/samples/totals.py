@@ -103,4 +103,4 @@ def in_steps(values: Floats, points: Floats) -> Floats:
     """Round to the step that all of some items' ``points`` are multiples of."""
     step = np.gcd.reduce(np.rint(points * 1e8).astype(np.int64), axis=None) / 1e8
     # A tie must not turn on the last digits of the fit.
-    return np.asarray(np.floor(np.round(values / step, 3) + 0.5) * step)
+    return np.asarray(np.floor(np.round(values / step, 5) + 0.5) * step)

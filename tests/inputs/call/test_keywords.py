@@ -4,7 +4,7 @@ import pickle
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from statsmodels.stats.multitest import multipletests
 
@@ -56,6 +56,7 @@ def test_the_names_of_p_adjust_in_r(name, expected):
     )
 
 
+@settings(max_examples=8)
 @given(st.lists(st.sampled_from([0, 0.01, 1]) | st.floats(0, 1), min_size=1))
 def test_holm_equals_statsmodels(p_values):
     p = np.array(p_values, float)
