@@ -49,11 +49,12 @@ class Analysis:
     flagged: Sequence[int]
     #: By item. Only the first method to flag an item has one, and no bundle does.
     pictures: Mapping[Any, Picture]
-    #: The items that purification took out of the anchor, and those with no row.
-    taken_out: Sequence[Any] | None
-    untested: Sequence[Any]
+    #: The rows of anchor items that the method does not test.
+    assumed_fair: int
     #: Whether people are matched on a model's ability.
     latent: bool
+    #: With purification, the items that it took out of the anchor.
+    taken_out: Sequence[Any] | None = None
 
 
 @dataclass(frozen=True)

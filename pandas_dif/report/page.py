@@ -70,7 +70,8 @@ def render(contents: Contents, drawn: Callable[[], None]) -> str:
         n_untested=sum(
             int((np.isnan(p["p_value"]) & p.frame["category"].isna()).sum())
             for p in panels
-        ),
+        )
+        - sum(one.assumed_fair for one in analyses),
     )
 
 

@@ -115,8 +115,9 @@ def remarks(analyses: Sequence[Analysis]) -> list[str]:
         if one.taken_out is not None:
             text = f"Taken out of the anchor: {named(one.taken_out) or 'no item'}."
             said.setdefault(text, []).append(one.panel.method)
-        if one.untested:
-            text = f"Assumed fair as the anchor, and not tested: {named(one.untested)}."
+        if one.assumed_fair:
+            items = wording.counted(one.assumed_fair, "item")
+            text = f"The anchor is taken to be fair, so {items} had no test."
             said.setdefault(text, []).append(one.panel.method)
     return [
         text + f" ({', '.join(methods)})" * (len(methods) < len(analyses))

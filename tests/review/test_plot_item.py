@@ -57,18 +57,42 @@ def test_kims_figure_3(kim):
 
 
 @pytest.mark.parametrize(
-    "method", ["logistic", "kernel_catsib", "irt_likelihood_ratio"]
+    "method", ["logistic", "kernel_catsib", "irt_likelihood_ratio", "irt_wald"]
 )
 def test_fitted_curves_are_those_of_curves(method):
     frame = simulate(people=600).assign(se=0.3)
     call = {"item": "q1", "group": "g", "method": method, "anchor": items_of(frame)}
+    if method == "irt_wald":
+        call |= {"anchor": items_of(frame)[1:], "model": "rasch"}
     if method == "kernel_catsib":
         call |= {"anchor": None, "match": "theta", "se": "se"}
     ax = frame.dif.plot_item(**call, ax=new_axes())
     for role, rows in frame.dif.curves(**call).groupby("role"):
         drawn = drawing.line(ax, f"fitted {role} mean")
         assert_allclose(drawn, [rows.score, rows["mean"]])
-    assert ("observed" in drawing.legend(ax)) == (method != "irt_likelihood_ratio")
+    assert ("observed" in drawing.legend(ax)) != method.startswith("irt")
+
+
+@pytest.mark.parametrize("model", ["graded", "gpcm"])
+def test_categories_that_a_model_merged_have_one_curve(model):
+    frame = simulate(people=600, categories=3)
+    frame.loc[frame.index[(frame.g == "F") & (frame.q1 == 2)][:3], "q1"] = 3
+    call = {"item": "q1", "anchor": items_of(frame), "group": "g", "model": model}
+    shares = frame.dif.curves(**call, categories=True)
+    assert set(zip(shares.response, shares.response_high, strict=True)) == {
+        (0, 0),
+        (1, 1),
+        (2, 3),
+    }
+    assert_allclose(shares.groupby(["score", "role"]).share.sum(), 1)
+    *_, categories, boundaries = frame.dif.plot_item(**call, kind="all")
+    assert drawing.legend(categories)[2:] == [
+        "score 0",
+        "score 1",
+        "scores 2–3, merged",
+    ]
+    assert drawing.legend(boundaries)[2:] == ["score ≥ 1", "score ≥ 2"]
+    assert (len(categories.lines), len(boundaries.lines)) == (6, 4)
 
 
 def test_a_grid_has_the_panels_of_single_calls(exam):

@@ -208,6 +208,7 @@ def test_labels_of_any_type_and_columns_of_any_name():
         ("generalized_mantel_haenszel", "significant, but the item has no class"),
         ("logistic", "Nagelkerke's R²): B from 0.035, C from 0.07"),
         ("sibtest", "score range: B from 0.05, C from 0.1"),
+        ("irt_wald", "The anchor is taken to be fair, so"),
         ("irt_likelihood_ratio", "At the same ability"),
     ],
 )
@@ -219,6 +220,14 @@ def test_other_methods(method, phrase, pictures):
     assert phrase in words(report.html)
     assert pictures[0].item == "q1"
     assert len(pictures[0].means)
+
+
+def test_a_wald_test_with_no_item_outside_its_anchor():
+    frame = simulate(people=600, dif=0)
+    report = frame.dif.report(item=items_of(frame), group="g", method="irt_wald")
+    assert report.result.empty
+    assert "so 6 items had no test" in words(report.html)
+    assert "could not be made" not in words(report.html)
 
 
 @pytest.mark.parametrize("method", ["standardization", "mantel", "logistic"])

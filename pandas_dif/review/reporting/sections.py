@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from pandas_dif._arrays import Bools
+from pandas_dif._arrays import Ints
 from pandas_dif._progress import Progress
 from pandas_dif.driver import run as driver
 from pandas_dif.driver.doubts import Problems
 from pandas_dif.driver.method import Method
 from pandas_dif.driver.purification import Purified
+from pandas_dif.driver.result_rows import sample_block
 from pandas_dif.inputs.call.options import Options
 from pandas_dif.inputs.reading.data import Data
 from pandas_dif.inputs.reading.frame import read
@@ -21,8 +22,9 @@ from pandas_dif.inputs.samples.sample import Sample
 from pandas_dif.methods.bayes.empirical_bayes import empirical_bayes
 from pandas_dif.report.contents import Analysis, Doubt, Section
 from pandas_dif.report.sentences import named
+from pandas_dif.results.classes import UNCLASSED
 from pandas_dif.results.frame import Block, tidy
-from pandas_dif.results.glossary.shared import TRAILING
+from pandas_dif.results.glossary.shared import LEADING, TRAILING
 from pandas_dif.review.compare import readings, suited
 from pandas_dif.review.curves import weighted
 from pandas_dif.review.pictures.items import pictures
@@ -56,7 +58,7 @@ class Gathered:
             self.data |= {m: data for m, items in studied.items() if len(items)}
             self.progress.expect(len(data.analyses()) * len(sharing))
             for method, outcome in driver.conclusions(data, studied, problems):
-                self._add(method, outcome)
+                self._add(method, outcome, studied[method])
                 self.progress.advance(1)
         problems.voice()
 
@@ -80,13 +82,13 @@ class Gathered:
             found += [Doubt(problem, message, place) for place, message in some]
         return found
 
-    def _add(self, method: Method, outcome: Purified) -> None:
+    def _add(self, method: Method, outcome: Purified, asked: Ints) -> None:
         sample, data = outcome.decision.sample, self.data[method]
         start = data.anchor & sample.given & ~sample.people.coverage.one_group
         key = sample.cell, sample.comparison.column, sample.comparison.levels
         if key not in self.sections:
-            found = facts(weighted(sample, method), start, data.relevant)
-            self.sections[key] = Section(sides_of(sample, self.favors), found)
+            known = facts(weighted(sample, method), start, data.relevant)
+            self.sections[key] = Section(sides_of(sample, self.favors), known)
         section = self.sections[key]
         for doubt in outcome.doubts:
             if doubt.status != "ok":
@@ -105,8 +107,31 @@ class Gathered:
             frames = frames[1:]
         else:
             self._blocks.setdefault(method, []).append(block)
+        left = [sample.book.items[x] for x in np.flatnonzero(start & ~sample.anchor)]
+        assumed = np.setdiff1d(asked[(start & sample.anchor)[asked]], sample.studied)
         for frame in frames:
-            section.analyses.append(_analysis(section, method, sample, start, frame))
+            found = _analysis(section, method, sample, frame, assumed)
+            section.analyses.append(
+                replace(found, taken_out=left) if data.options.purify else found
+            )
+
+
+def _assumed_fair(method: Method, sample: Sample, items: Ints) -> pd.DataFrame:
+    """Rows for the anchor items that a method gives none."""
+    people = np.rint(sample.people.counts[items].sum(axis=2))
+    values = {
+        "method": method.name,
+        "measure": method.measure,
+        "n_reference": people[:, 0],
+        "n_focal": people[:, 1],
+        "n_matched": 0,
+        "significant": False,
+        "category": UNCLASSED,
+        "favors": None,
+        "note": "In the anchor, and so taken to be fair and not tested.",
+    }
+    block = sample_block(replace(sample, studied=items), len(items), values)
+    return tidy([block], [*LEADING, *TRAILING])
 
 
 def _flagged(frame: pd.DataFrame) -> list[int]:
@@ -120,10 +145,13 @@ def _flagged(frame: pd.DataFrame) -> list[int]:
 
 
 def _analysis(
-    section: Section, method: Method, sample: Sample, start: Bools, frame: pd.DataFrame
+    section: Section, method: Method, sample: Sample, frame: pd.DataFrame, assumed: Ints
 ) -> Analysis:
     from pandas_dif.plots.rows import Panel
 
+    if len(assumed):
+        frames = [frame] * bool(len(frame)) + [_assumed_fair(method, sample, assumed)]
+        frame = pd.concat(frames, ignore_index=True)
     items, labels, flagged = sample.book.items, frame["item"].tolist(), _flagged(frame)
     places = {items[item]: place for place, item in enumerate(sample.studied)}
     places = {} if getattr(method, "bundles", None) else places
@@ -136,12 +164,10 @@ def _analysis(
         pictures(sample, method, at, None, in_report=True, favors=favors) if at else ()
     )
     frame = with_bands(frame, cuts_of(method), spans)
-    taken_out = [items[item] for item in np.flatnonzero(start & ~sample.anchor)]
     return Analysis(
         panel=Panel(frame, section.sides, sample.options.alpha),
         flagged=flagged,
         pictures=dict(zip(wanted, found, strict=True)),
-        taken_out=taken_out if sample.options.purify else None,
-        untested=[label for label in places if label not in set(labels)],
+        assumed_fair=len(assumed),
         latent=method.needs.score == "none",
     )
