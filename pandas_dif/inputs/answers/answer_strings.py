@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import numbers
+from collections.abc import Sequence, Sized
 from dataclasses import replace
+from itertools import islice
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from pandas_dif import _limits
+from pandas_dif._arrays import Ints
 from pandas_dif._errors import DIFError, listing, shown, warn
 from pandas_dif.inputs.answers.item_keys import SEPARATORS, as_mapping, key_list
 from pandas_dif.inputs.answers.sheets import Forms
@@ -31,7 +34,7 @@ def spread(
     columns: dict[Label, Any] = dict.fromkeys(given or ())
     if given is not None and len(columns) < len(given):
         raise DIFError("item names a new column more than once.")
-    keys = {}
+    keys, known = {}, {"": 0}
     for form in np.unique(forms.codes).tolist() or list(forms.keys):
         rows = np.flatnonzero(forms.codes == form)
         where = f"The {column}{forms.named(form)}"
@@ -40,11 +43,12 @@ def spread(
                 raise DIFError(f"{where} holds answers, but key has no entry for them.")
             continue
         labels, keys[form] = _named(forms.keys[form], given, forms)
-        grid = _grid(texts[rows], len(labels), where, frame.index[rows])
+        grid, found = _grid(texts[rows].tolist(), len(labels), where, frame.index[rows])
+        places = np.array([known.setdefault(x, len(known)) for x in found], np.int32)
         for label, answers in zip(labels, grid.T, strict=True):
             if columns.get(label) is None:
-                columns[label] = np.full(len(frame), "", object)
-            columns[label][rows] = answers
+                columns[label] = np.zeros(len(frame), np.int32)
+            columns[label][rows] = places[answers]
     if taken := [x for x in columns if x in frame.columns and x != column.name]:
         raise DIFError(
             f"The frame already has the columns {listing(taken)}. Name the new item "
@@ -52,7 +56,10 @@ def spread(
         )
     place = names.place("response", response)
     index = pd.Index(list(columns), tupleize_cols=False)
-    new = pd.DataFrame(dict(enumerate(columns.values())), frame.index, dtype=object)
+    kind, blank = pd.CategoricalDtype(list(known)), np.zeros(len(frame), np.int32)
+    coded = (blank if codes is None else codes for codes in columns.values())
+    values = (pd.Categorical.from_codes(codes, dtype=kind) for codes in coded)
+    new = pd.DataFrame(dict(enumerate(values)), frame.index)
     pieces = (
         frame.iloc[:, :place],
         new.set_axis(index, axis=1),
@@ -77,7 +84,7 @@ def _named(
     key: Any, given: list[Label] | None, forms: Forms
 ) -> tuple[list[Label], Any]:
     """The items in the order of the text, and their key by name."""
-    if (by_item := as_mapping("key", key)) is not None:
+    if by_item := as_mapping("key", key):
         return given or list(by_item), by_item
     answers = None if key is None else key_list(key)
     if answers is not None:
@@ -100,18 +107,38 @@ def _named(
     return labels[:count], answers and dict(zip(labels, answers, strict=False))
 
 
-def _grid(texts: Any, count: int, where: str, index: pd.Index[Any]) -> Any:
-    """Person × item. A space is a blank answer, unless spaces part the answers."""
-    texts = [text.strip() if len(text.strip()) == count else text for text in texts]
-    rows = [list(text[:count] + text[count:].rstrip()) for text in texts]
-    for mark in (*SEPARATORS, " "):
-        parted = sum(
-            len(text.rstrip()) > count == text.rstrip(" ").count(mark) + 1
-            for text in texts
-        )
-        if count > 1 and parted > sum(map(bool, texts)) / 2:
+def _grid(
+    texts: list[str], count: int, where: str, index: pd.Index[Any]
+) -> tuple[Ints, list[str]]:
+    """Person × item codes, and their answers.
+
+    A space is a blank answer, unless spaces part the answers.
+    """
+    some = [text.rstrip(" ") for text in islice(filter(None, texts), 1000)]
+    for mark in (*SEPARATORS, " ") if count > 1 else ():
+        parted = sum(len(text) > count == text.count(mark) + 1 for text in some)
+        if parted > len(some) / 2:
             rows = [text.rstrip(" ").split(mark) if text else [] for text in texts]
-            break
+            _check_lengths(rows, count, where, index)
+            cells = np.array([row + [""] * (count - len(row)) for row in rows], object)
+            codes, found = pd.factorize(cells.ravel())
+            return codes.reshape(-1, count), found.tolist()
+    texts = [text if len(text) <= count else _unpadded(text, count) for text in texts]
+    _check_lengths(texts, count, where, index)
+    codes, found = pd.factorize(np.array(texts, f"U{count}").view(np.uint32))
+    return codes.reshape(-1, count), [chr(x) if x else "" for x in found.tolist()]
+
+
+def _unpadded(text: str, count: int) -> str:
+    """Leading spaces are padding only if every answer follows them."""
+    if len(text.strip()) == count:
+        return text.strip()
+    return text[:count] + text[count:].rstrip()
+
+
+def _check_lengths(
+    rows: Sequence[Sized], count: int, where: str, index: pd.Index[Any]
+) -> None:
     lengths = np.array([len(row) for row in rows], int)
     odd = (lengths > 0) & (lengths != count)
     seen = (
@@ -129,5 +156,3 @@ def _grid(texts: Any, count: int, where: str, index: pd.Index[Any]) -> Any:
             "else, the answers after it are shifted. If none was, pad the texts with "
             f".str.ljust({count})."
         )
-    padded = [row + [""] * (count - len(row)) for row in rows]
-    return np.array(padded, object).reshape(len(rows), count)
