@@ -1,0 +1,1 @@
+"""What the DIF in a fitted model does to the total score."""
