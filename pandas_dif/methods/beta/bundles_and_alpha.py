@@ -13,6 +13,7 @@ from pandas_dif.inputs.samples.rows import Rows
 from pandas_dif.inputs.samples.sample import Sample
 from pandas_dif.inputs.samples.totals import Totals
 from pandas_dif.methods.beta.beta_test import cell_of, counts_of
+from pandas_dif.methods.beta.rest_totals import RestTotals, points_met
 from pandas_dif.stats.strata import moments
 
 
@@ -25,14 +26,15 @@ def answered_all(rows: Rows, members: Ints) -> Bools:
     return np.asarray(found == len(members))
 
 
-def bundle_tables(sample: Sample, members: Ints) -> Tables:
+def bundle_tables(sample: Sample, members: Ints, rests: RestTotals) -> Tables:
     """The sum of some items as one item, by each exact total of the other anchors."""
     rows, inside = sample.rows, np.isin(np.arange(len(sample.anchor)), members)
-    who = np.arange(len(rows))[rows.people][answered_all(rows, members)]
+    whole = answered_all(rows, members)
+    who = np.arange(len(rows))[rows.people][whole]
     score = Totals(sample.scores)(rows, inside)
-    rest = sample.totals(rows, sample.anchor & ~inside)
+    rest = rests.without(inside)
     # The 0 keeps the tables' axes from being empty. It stands for nobody.
-    score, rest = (np.append(values[who], 0.0) for values in (score, rest))
+    score, rest = (np.append(values, 0.0) for values in (score[who], rest[whole]))
     block, group = np.divmod(np.append(cell_of(rows, who), 0), 2)
     scores, category = np.unique(score, return_inverse=True)
     levels, level = np.unique(rest, return_inverse=True)
@@ -63,22 +65,21 @@ class AnchorItems:
         self._given: Floats = np.sign(self._counts.sum(axis=(2, 3)))
         self._prorated = totals.prorated is not None
         if self._prorated:
-            self._stretch = self._mean_stretch(sample.scores, sample.anchor)
+            self._stretch = self._mean_stretch(sample)
             self._variances = moments(self._counts, self._scores).variance
         else:
             self._stretch = np.ones(self._n.shape)
             self._variances = self._variances_of(self._counts, self._n)
 
-    def _mean_stretch(self, scores: Floats, anchor: Bools) -> Floats:
+    def _mean_stretch(self, sample: Sample) -> Floats:
         """Block × group: the mean of points offered over points answered.
 
         Prorating multiplies the error variance of a total by this.
         """
-        rows, spans = self._counted, np.ptp(scores, axis=1) * anchor
-        answered = rows.responses.sum(spans[:, None] * np.ones_like(scores))
+        rows = self._counted
+        answered, offered = points_met(sample, rows)
         cell, people = cell_of(rows, rows.people), counts_of(rows, rows.people)
-        offered = (spans[self._items] @ self._given)[cell // 2]
-        each = ratio(offered, answered[rows.people], 1)
+        each = ratio(offered, answered, 1)[rows.people]
         sums = np.bincount(cell, people * each, self._n.size).reshape(-1, 2)
         return ratio(sums, self._n, 1)
 

@@ -33,6 +33,7 @@ from pandas_dif.inputs.samples.codes import Codebook
 from pandas_dif.inputs.samples.sample import Sample
 from pandas_dif.methods.beta.beta_test import BetaMethod, beta_findings
 from pandas_dif.methods.beta.bundles_and_alpha import AnchorItems, bundle_tables
+from pandas_dif.methods.beta.rest_totals import RestTotals
 from pandas_dif.stats.beta import sibtest as stats
 from pandas_dif.stats.beta.weighted_difference import Beta
 from pandas_dif.stats.strata import moments
@@ -209,7 +210,8 @@ class Sibtest(BetaMethod):
             tables = [sample.tables("removed")]
             found = [self._test(tables[0], members, sample.scores, anchor)]
         else:
-            tables = [bundle_tables(sample, one) for one in members]
+            rests = RestTotals(sample)
+            tables = [bundle_tables(sample, one, rests) for one in members]
             found = [
                 self._test(table, [one], sample.scores, anchor)
                 for table, one in zip(tables, members, strict=True)
