@@ -1,13 +1,14 @@
-"""Ability estimates from known item parameters."""
+"""Ability estimates from known item parameters, and the effect of DIF on the total."""
 
 from functools import partial
 
 import numpy as np
 import pandas as pd
 
-from benchmarks.speed.harness import Case, Peer, exam, matrix, parameters_of
+from benchmarks.speed.harness import Case, Peer, exam, items_of, matrix, parameters_of
 
 ITEMS = 60
+FITTED: dict[int, pd.DataFrame] = {}
 
 
 def known() -> pd.DataFrame:
@@ -31,6 +32,20 @@ def ability(frame: pd.DataFrame, method: str) -> pd.DataFrame:
     return frame.dif.ability(parameters=known(), method=method)
 
 
+def on_twenty_anchors(method: str, frame: pd.DataFrame, **options) -> pd.DataFrame:
+    items = items_of(frame)
+    return getattr(frame.dif, method)(
+        item=items, group="group", anchor=items[40:], **options
+    )
+
+
+def by_group(people: int) -> pd.DataFrame:
+    """The exam, with each group's parameters from a part of it."""
+    frame = exam(people, ITEMS)
+    FITTED[people] = on_twenty_anchors("irt_parameters", frame[:5000], progress=False)
+    return frame
+
+
 CASES = [
     Case(
         f"ability, {method.upper()}, 60 binary items",
@@ -41,4 +56,20 @@ CASES = [
         "theta",
     )
     for method, peers in {"ml": [], "eap": [Peer("mirt", mirt_eap, atol=1e-3)]}.items()
+]
+CASES += [
+    Case(
+        "ability by group, ML, 60 binary items (baseline: one set of parameters)",
+        (100_000, 1_000_000),
+        by_group,
+        lambda frame: frame.dif.ability(parameters=FITTED[len(frame)], group="group"),
+        one_pass=partial(ability, method="ml"),
+    ),
+    Case(
+        "dtf with a cut, 60 binary items (baseline: its fit, irt_parameters)",
+        (10_000, 100_000),
+        partial(exam, items=ITEMS),
+        partial(on_twenty_anchors, "dtf", cut=30, progress=False),
+        one_pass=partial(on_twenty_anchors, "irt_parameters", progress=False),
+    ),
 ]

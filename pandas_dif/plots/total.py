@@ -95,7 +95,8 @@ def _totals(ax: Axes, picture: TotalPicture) -> dict[str, Artist]:
 
 def _difference(ax: Axes, picture: TotalPicture) -> dict[str, Artist]:
     curves, entries = picture.curves, dict[str, Artist]()
-    theta, band = curves["theta"], {"color": style.INK, "alpha": 0.13, "linewidth": 0}
+    theta = curves["theta"]
+    band: dict[str, Any] = {"color": style.INK, "alpha": 0.13, "linewidth": 0}
     ax.axhline(0, color=style.MUTED, linewidth=0.8)
     ax.fill_between(theta, curves["low"], curves["high"], **band)
     ax.plot(theta, curves["difference"], color=style.INK, lw=1.7, label="difference")

@@ -40,7 +40,7 @@ def plot_dtf(
     *,
     item: Selector = None,
     response: Label = None,
-    person: Label = None,
+    person: Labels = None,
     studied: Selector = None,
     group: Labels = None,
     reference: LevelsByColumn = None,
@@ -104,7 +104,9 @@ def plot_dtf(
     found = effects(data, options, settings, cut)
     rows = dtf_frame(found, cut).to_dict("records")
     pictures = [
-        TotalPicture(sides_of(one.sample, favors), row, _curves(one.totals, alpha), 1 - alpha)
+        TotalPicture(
+            sides_of(one.sample, favors), row, _curves(one.totals, alpha), 1 - alpha
+        )
         for row, one in zip(rows, found, strict=True)
     ]
     return finish(draw(pictures, ax))
@@ -124,4 +126,4 @@ def _curves(totals: Totals | None, alpha: float) -> pd.DataFrame:
         "density": WEIGHTS,
     }
     near = np.abs(totals.theta - totals.mean) <= _REACH * np.sqrt(totals.variance)
-    return pd.DataFrame(curves)[near]
+    return pd.DataFrame({name: values[near] for name, values in curves.items()})

@@ -64,9 +64,8 @@ class Totals:
     def expected(self) -> Floats:
         """The expected total, group × point."""
         pairs = zip(self.chances, self.items, strict=True)
-        return self.constant + np.sum(
-            [chances @ one.scores for chances, one in pairs], 0
-        )
+        varying = sum(chances @ item.scores for chances, item in pairs)
+        return np.asarray(self.constant + varying)
 
     @cached_property
     def difference(self) -> Floats:

@@ -37,7 +37,7 @@ MANY_AT_ZERO = 0.1
 FEWEST_FOR_SPREAD, NARROW = 50, 0.5
 
 _ARGUMENTS = """%(shared)s
-person : label, optional
+person : label or list of labels, optional
     In long data, the column of person ids. It is required there, because each group's
     mean and variance are taken over people, not rows.
 match : label or Series

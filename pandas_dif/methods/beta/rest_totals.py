@@ -47,7 +47,7 @@ class RestTotals:
             fill[who] -= residual * ratio(blank[who], others * (others > 1e-7), 0)
             own[who] -= earned
         fill = in_steps(np.clip(fill, 0, blank), self._points)
-        return np.round(own + fill, 8)
+        return np.asarray(np.round(own + fill, 8))
 
     @cached_property
     def _counted(self) -> Rows:
@@ -60,7 +60,7 @@ class RestTotals:
         own = replace(totals, prorated=None)(rows, sample.anchor).astype(float)
         total = replace(totals, rounded=False)(rows, sample.anchor)
         answered, offered = points_met(sample, self._counted)
-        level = np.unique(in_steps(total, self._points), return_inverse=True)[1]
+        level: Ints = np.unique(in_steps(total, self._points), return_inverse=True)[1]
         level = dense(level * sample.book.size("within") + rows.within_codes)
         by_row = (own, total - own, answered, offered - answered)
         return *(values[rows.people] for values in by_row), level[rows.people]

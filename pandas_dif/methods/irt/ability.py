@@ -42,7 +42,7 @@ def ability(
     parameters: pd.DataFrame,
     item: Selector = None,
     response: Label = None,
-    person: Label = None,
+    person: Labels = None,
     studied: Selector = None,
     group: Values = None,
     by: Labels = None,
@@ -71,8 +71,10 @@ def ability(
     item : label, list, slice or regex, optional
         Wide data: the columns to score; by default every item of ``parameters``.
         Long data: the column of item ids.
-    response, person : column label, optional
-        Long data: the columns of responses and of person ids.
+    response : column label, optional
+        Long data: the column of responses.
+    person : column label or list, optional
+        Long data: the column of person ids, or several that together tell people apart.
     studied : label, list, slice or regex, optional
         Long data: the items to score, for example all but the pretest items.
     group : column label, optional
@@ -198,10 +200,11 @@ def _lined_up(found: Floats, data: pd.DataFrame, checked: Data) -> pd.DataFrame:
         values = np.full((len(data), len(_COLUMNS)), np.nan)
         values[kept] = found.T
         return pd.DataFrame(values, data.index, _COLUMNS)
-    keys = [column.name for column in (*roles.by, roles.person) if column]
+    keys = {column.name: column for column in (*roles.by, *roles.persons)}
     if taken := [name for name in _COLUMNS if name in keys]:
         raise DIFError(f"The result has its own column {taken[0]!r}. Rename yours.")
-    ids = data[keys].iloc[kept]
+    ids = pd.DataFrame({name: one.read(data).array for name, one in keys.items()})
+    ids = ids.iloc[kept]
     first = ~ids.duplicated().to_numpy()
     columns = dict(zip(_COLUMNS, found[:, rows.person[first]], strict=True))
     return ids[first].reset_index(drop=True).assign(**columns)

@@ -47,7 +47,7 @@ def total_effect(fitting: Fitting, cut: float | None) -> TotalEffect:
         "favors": None,
         "cut": np.nan if cut is None else cut,
     }
-    counted = setup.answered.all(axis=0)
+    counted = np.asarray(setup.answered.all(axis=0))
     obstacle = fitting.obstacle() or _no_total(fitting, counted, cut)
     if obstacle := obstacle or _failure(fitting):
         return TotalEffect(sample, {**values, "note": obstacle}, None)
@@ -134,7 +134,7 @@ def _totals(fitting: Fitting, counted: Bools) -> Totals:
             place[:, layout.places(item)],
             scores[item, : layout.n_cuts[item] + 1],
         )
-        for item in np.flatnonzero(counted & (layout.n_cuts > 0))
+        for item in np.flatnonzero(counted & (layout.n_cuts > 0)).tolist()
     ]
     constant = float(scores[counted & (layout.n_cuts == 0), 0].sum())
     mean, variance = mean_and_variance(point.values[1, -2:])

@@ -1,5 +1,7 @@
 """ability: reading parameters and responses, and lining the scores up."""
 
+import io
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -316,3 +318,29 @@ def test_a_category_that_only_one_group_uses():
 def test_bad_groups(parameters, group, message):
     with pytest.raises(DIFError, match=message):
         ability(LANDS, parameters=parameters, group=group)
+
+
+def test_ids_may_restart_in_each_group():
+    log = LOG.merge(LANDS[["person", "land"]]).assign(
+        id=lambda df: (df.person - 1) // 3
+    )
+    options = {**LONG, "parameters": by_group("B", "C"), "group": "land"}
+    found = ability(log, **{**options, "person": ["land", "id"]})
+    assert found.columns.tolist() == ["land", "id", *COLUMNS]
+    assert_frame_equal(found[COLUMNS], ability(log, **options)[COLUMNS])
+
+
+@pytest.mark.parametrize("model", ["gpcm", "3pl"])
+def test_groups_fitted_at_once_are_scored_on_one_scale(model):
+    bank = pd.DataFrame({"a": 1.8, "b": np.resize([0, -1, 1], 9), "c": 0.1})
+    df = simulate.fixed_form(bank, n_focal=2000, dif={0: -1.5, 1: -1.5}, seed=0)
+    df["land"] = np.repeat(list("ABC"), 1000)
+    roles = {"item": list(range(9)), "group": "land"}
+    fitted = df.dif.irt_parameters(
+        **roles, anchor=slice(2, 8), omnibus=True, model=model
+    )
+    fitted = pd.read_csv(io.StringIO(fitted.to_csv(index=False)))
+    error = (
+        ability(df, parameters=fitted, group="land", method="eap").theta - df.true_theta
+    )
+    assert np.ptp(error.groupby(df.land).mean()) < 0.08
