@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pandas_dif._arrays import Bools, Floats, ratio
+from pandas_dif._arrays import Bools, Floats, Ints, ratio
 from pandas_dif.inputs.samples.coverage import cells_of
 from pandas_dif.inputs.samples.responses import dense
 from pandas_dif.inputs.samples.rows import Rows
