@@ -14,7 +14,7 @@ from pandas_dif.inputs.call.columns import Names, as_list
 from pandas_dif.inputs.values.labels import label_key
 from pandas_dif.inputs.values.numbers import parse_cell
 from pandas_dif.inputs.values.raw_answers import options
-from pandas_dif.inputs.values.text import trimmed
+from pandas_dif.inputs.values.text import decoded, trimmed
 
 #: What may part the answers to several items in one text.
 SEPARATORS = ",;|\t"
@@ -89,10 +89,17 @@ def as_mapping(argument: str, given: Any) -> dict[Any, Any] | None:
 
 def plain_values(given: Any) -> list[Any]:
     """One answer or several as a list, with empty text for a missing value."""
-    values = as_list(given)
+    values = [_as_read(value) for value in as_list(given)]
     if odd := [value for value in values if not pd.api.types.is_scalar(value)]:
         raise DIFError(f"An answer or a code must be one value, not {shown(odd[0])}.")
     return ["" if pd.isna(value) else value for value in values]
+
+
+def _as_read(value: Any) -> Any:
+    """A key or code may itself come from ``read_sas`` or ``read_stata``."""
+    if isinstance(value, bytes):
+        return decoded(value)
+    return str(value) if type(value).__name__ == "StataMissingValue" else value
 
 
 def _by_place(items: Names, argument: str, given: dict[Any, Any]) -> dict[int, Any]:
@@ -137,7 +144,7 @@ def read_keys(items: Names, key: Any, argument: str, *, long: bool) -> dict[int,
 
 def key_list(key: Any) -> list[Any]:
     """The answers to several items. A text has a character for each, or is parted."""
-    if not isinstance(key, str):
+    if not isinstance(key := _as_read(key), str):
         return as_list(key)
     key = trimmed(key)
     mark = next((mark for mark in SEPARATORS if mark in key), None)

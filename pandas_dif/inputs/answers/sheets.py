@@ -181,7 +181,7 @@ def _long(
     if lost := np.count_nonzero(~is_blank(answers.iloc[unplaced], response)):
         raise DIFError(
             f"The {item} is blank in {lost:,} rows that hold a response, so they "
-            "cannot be scored. Fill in their item ids, or drop them."
+            "cannot be scored. Fill in their item ids."
         )
     return [(x, some, answers.iloc[some]) for x, some in zip(labels, rows, strict=True)]
 
@@ -208,7 +208,7 @@ def _by_form(part: Part, forms: Forms, keys: dict[int, Any]) -> Iterator[Part]:
         ):
             raise DIFError(
                 f"key has no answer for {own}, but people answered it. Add it to key, "
-                "or correct or drop those rows."
+                "or correct their form."
             )
 
 

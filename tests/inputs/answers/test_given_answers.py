@@ -111,3 +111,34 @@ def test_choices_are_coded_alike_wide_and_long():
     same(long.frame["value"], np.ravel(wide.frame.T))
     with pytest.raises(DIFError, match="no answer for item 'q'"):
         read_choices(raw, item=["p", "q"], response=None, key={"p": "B"})
+
+
+def test_statas_missing_values_are_blank_unless_named(tmp_path):
+    # In a byte, 101 is Stata's ".", 102 is ".a" and 103 is ".b".
+    path = tmp_path / "answers.dta"
+    pd.DataFrame({"q": np.int8([1, 2, 51, 52, 53])}).to_stata(path, write_index=False)
+    path.write_bytes(path.read_bytes().replace(bytes([51, 52, 53]), b"efg"))
+    cells = pd.read_stata(path, convert_missing=True)["q"]
+    same(scored(cells), [1, 2, NAN, NAN, NAN])
+    for omitted in (".a", cells[3]):
+        for exact in (False, True):
+            found = scored(cells, key=2, omitted=omitted, exact=exact)
+            same(found, [0, 1, NAN, 0, NAN])
+
+
+def test_the_bytes_and_zeros_of_sas():
+    cells = [b"A", b"b ", "É".encode("latin-1"), b"", b"9"]
+    for key in ("A", b"A"):
+        same(scored(cells, key=key, missing=9, exact=True), [1, 0, 0, NAN, NAN])
+    same(scored(cells, key="é", omitted=b"9"), [0, 0, 1, NAN, 0])
+    same(scored([16.0**-65, 1.0], reverse=True), [1, 0])
+    texts = pd.DataFrame({"text": [b"AB", b"BB"]})
+    same(texts.dif.score(response="text", key=b"AB"), [[1, 1], [0, 1]])
+
+
+def test_the_partly_labeled_categories_of_spss():
+    cells = pd.Categorical(["never", 2.0, "always", "refused"])
+    scale = {"never": 1, 2: 2, "always": 3}
+    same(scored(cells, scores=scale, missing="refused"), [1, 2, 3, NAN])
+    with pytest.raises(DIFError, match="not numbers: 'always', 'never'"):
+        scored(cells, missing="refused")

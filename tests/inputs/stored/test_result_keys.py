@@ -7,6 +7,7 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 from pandas_dif import DIFError, DIFWarning
+from pandas_dif.inputs.stored.results import read_roots
 from tests.support import LONG, quietly, simulate, to_long
 
 #: The same people answer every item of both subjects, so the counts tell nothing.
@@ -113,3 +114,9 @@ def test_a_badly_read_result_says_why(call):
         getattr(pd.read_csv(io.StringIO(WHOLE.to_csv(sep=";"))).dif, call)()
     with pytest.raises(DIFError, match="as they were"):
         getattr(WHOLE.rename(columns=str.upper).dif, call)()
+
+
+def test_latent_roots_record_their_cells():
+    roots = LOG.dif.latent_roots(**LONG, by="subject")
+    lines = read_roots(through_csv(roots).iloc[:, ::-1], None)
+    assert list(lines) == ["subject = a", "subject = b"]

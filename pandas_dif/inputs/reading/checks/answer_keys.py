@@ -26,7 +26,7 @@ _OTHER_KIND = (
     "The key of %s. Write the key as the answers are written, or leave the item out of "
     "key if it is already scored."
 )
-_HEADER = "The header is repeated among the data, in row %s. Drop those rows."
+_HEADER = "The header is repeated among the data, in row %s. Take the header out."
 #: With this many answers, somebody should have the right one.
 _ENOUGH = 30
 
