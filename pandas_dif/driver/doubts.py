@@ -11,7 +11,8 @@ import numpy as np
 from pandas_dif._arrays import Bools
 from pandas_dif._errors import DIFError, warn
 from pandas_dif.driver.anchors import Evidence, anchor_evidence
-from pandas_dif.driver.checks import CHECKS, Case, Status, Verdict
+from pandas_dif.driver.checks import CHECKS
+from pandas_dif.driver.checks.verdict import Case, Status, Verdict
 from pandas_dif.inputs.call.options import Label, Options
 from pandas_dif.inputs.samples.matching import Layout, on_bins
 from pandas_dif.inputs.samples.responses import Wide

@@ -6,7 +6,8 @@ from typing import get_args
 
 import pandas as pd
 
-from pandas_dif.driver.checks import CHECKS, Status
+from pandas_dif.driver.checks import CHECKS
+from pandas_dif.driver.checks.verdict import Status
 from pandas_dif.driver.docstrings import documented
 from pandas_dif.driver.doubts import Doubt, examine
 from pandas_dif.driver.result_rows import sample_block

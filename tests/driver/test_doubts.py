@@ -163,3 +163,8 @@ def test_many_comparisons_make_one_warning_that_says_where():
         run(frame, "mantel", by="site")
     (one,) = caught
     assert "(0; 'g': 'R', 'F', and 2 more)" in str(one.message)
+
+
+def test_half_of_the_items_reversed_is_a_problem_though_each_is_near_zero():
+    frame = SOUND.assign(**1 - SOUND[items_of(SOUND)[:6]])
+    assert checks(frame).status["reversed_items"] == "problem"

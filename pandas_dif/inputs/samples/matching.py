@@ -17,7 +17,6 @@ from pandas_dif.inputs.call.options import Options
 from pandas_dif.inputs.samples.responses import Wide
 from pandas_dif.inputs.samples.rows import Parts, Rows, Weigh, Weighted
 from pandas_dif.inputs.samples.strata import Strata, binned_strata, own_strata
-from pandas_dif.inputs.samples.totals import Totals
 from pandas_dif.stats.binning import grid_values, order_statistics, within_span
 
 
@@ -79,7 +78,7 @@ class Matching:
     def tables(self, weigh: Weigh | None = None) -> Tables:
         counts, levels = self.final_counts(weigh), self.axis.shape[-1]
         counts = counts.reshape(len(counts), -1, *counts.shape[3:])
-        held = np.flatnonzero(counts.any(axis=0).any(axis=(1, 2)))
+        held = np.flatnonzero(counts.sum(axis=0).any(axis=(1, 2)))
         held = held if len(held) else np.zeros(1, np.intp)
         within, place = np.divmod(held, levels)
         shape = (3, len(counts), len(held))
@@ -193,10 +192,6 @@ def _sums(strata: Strata, scores: NDArray[Any], weights: Floats | None) -> Float
         weighted = scores[part] * (1.0 if weight is None else weight)
         sums += [tally(places, len(strata), w) for w in (weight, weighted)]
     return sums
-
-
-def total(rows: Rows, scores: Floats, anchor: Bools) -> NDArray[Any]:
-    return Totals(scores)(rows, anchor)
 
 
 def on_total(parts: Parts[Rows], layout: Layout) -> Matching:

@@ -80,7 +80,7 @@ def settle_missing(people: People, missing: Missing, relevant: Bools) -> Settled
         dropped -= parts.reduce(lambda rows: rows.n_people)
         people = People(parts, book, people.n_groups)
     table = book.score_table
-    used = ~np.isnan(table) if people.everyone else people.counts.any(axis=1)
+    used = np.asarray(~np.isnan(table) if people.everyone else people.counts.any(1))
     scores, places = _own_scores(table, used, relevant)
     if (used & (places != np.arange(used.shape[1]))).any():
         lookup = np.where(used, places, MISSING).astype(np.uint8)
@@ -88,7 +88,7 @@ def settle_missing(people: People, missing: Missing, relevant: Bools) -> Settled
     if missing == "wrong":
         before, parts = parts, parts.map(partial(_filled, given))
         added = parts.reduce(len) - before.reduce(len) if book.roles.person else 0
-    return Settled(parts, scores, used.any(axis=1), dropped, added)
+    return Settled(parts, scores, used.sum(axis=1) > 0, dropped, added)
 
 
 def _complete(given: Bools, width: int, rows: Rows) -> Rows:

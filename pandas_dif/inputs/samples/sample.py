@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, Literal, TypeVar
 
@@ -13,14 +13,15 @@ from numpy.typing import NDArray
 
 from pandas_dif._arrays import Bools, Codes, Floats, Ints
 from pandas_dif._errors import listing, shown
-from pandas_dif.counting import SHARED_CELLS, Tables, merge_groups
+from pandas_dif.counting import Tables
 from pandas_dif.inputs.call.options import Label, Options
 from pandas_dif.inputs.samples import matching
 from pandas_dif.inputs.samples.codes import Cell, Codebook
 from pandas_dif.inputs.samples.comparisons import Comparison
-from pandas_dif.inputs.samples.matching import Matching
+from pandas_dif.inputs.samples.matching import Layout, Matching
 from pandas_dif.inputs.samples.missing_responses import People
 from pandas_dif.inputs.samples.rows import Parts, Rows, Weigh
+from pandas_dif.inputs.samples.shared_counts import count
 from pandas_dif.inputs.samples.strata import check_span
 from pandas_dif.inputs.samples.totals import Totals
 from pandas_dif.stats.binning import grid_values, union, within_span
@@ -153,14 +154,14 @@ class Sample:
         """The studied items' counts, matched as the call asks. Do not write to them."""
         if self.weigh:
             return self.matching(own).tables(self.weigh)
-        return self._recent(("tables", own), lambda: self.matching(own).tables())
+        return self.recent(("tables", own), lambda: self.matching(own).tables())
 
     def matching(self, own: Own = "added", *, binned: bool = True) -> Matching:
         """The strata of ``tables``. Unless ``binned``, a total's bins are ignored."""
         if self.has_match:
             return self.counted()
         options = self.options if binned else Options()
-        return self._recent(
+        return self.recent(
             ("matching", own, binned),
             lambda: matching.with_own_scores(
                 self.counted(), options, self.scores, self._own(own)
@@ -169,7 +170,7 @@ class Sample:
 
     def counted(self) -> Matching:
         """The studied items' counts by ``match``, or by each total over the anchor."""
-        return self._recent("counted", self._count)
+        return self.recent("counted", partial(count, self))
 
     @property
     def is_counted(self) -> bool:
@@ -179,7 +180,7 @@ class Sample:
     def _key(self) -> tuple[bytes, bytes]:
         return self.anchor.tobytes(), self.studied.tobytes()
 
-    def _recent(self, name: Hashable, make: Callable[[], Kept]) -> Kept:
+    def recent(self, name: Hashable, make: Callable[[], Kept]) -> Kept:
         """Remember a value for the last two choices of items."""
         kept: dict[Hashable, Kept] = self.memo.setdefault(name, {})
         if self._key not in kept:
@@ -202,7 +203,7 @@ class Sample:
     def total(self, rows: Rows) -> NDArray[Any]:
         """Each row's total over the anchor."""
         if rows is self.rows and not self.has_match:
-            return np.asarray(self._matched.whole.match)
+            return np.asarray(self.matched.whole.match)
         return self.totals(rows, self.anchor)
 
     def columns(self, labels: Sequence[Label]) -> pd.DataFrame:
@@ -227,12 +228,12 @@ class Sample:
         return found
 
     @property
-    def _layout(self) -> matching.Layout:
+    def layout(self) -> Layout:
         scores, cells = self.scores[self.studied], self.book.size("within")
-        return matching.Layout(self.studied, scores, cells, self.n_groups)
+        return Layout(self.studied, scores, cells, self.n_groups)
 
     @property
-    def _matched(self) -> Parts[Rows]:
+    def matched(self) -> Parts[Rows]:
         """The rows with the matching score in ``match``."""
         if self.has_match:
             return self.parts
@@ -243,8 +244,9 @@ class Sample:
             self.memo["matched"] = self.anchor.tobytes(), parts
         return parts
 
-    def _plan(self) -> Matching:
-        parts, layout = self._matched, self._layout
+    def plan(self) -> Matching:
+        """The strata, before anyone is counted."""
+        parts, layout = self.matched, self.layout
         if not self.has_match:
             return matching.on_total(parts, layout)
         values = None if self.asks_for_bins else self._match_values()
@@ -252,43 +254,6 @@ class Sample:
             return matching.on_bins(parts, layout, self.options)
         check_span(values, self.book.roles.match)
         return matching.on_values(parts, layout, values)
-
-    def _count(self) -> Matching:
-        if wider := self._counted_together():
-            counts = merge_groups(wider.counts(), self.sides, 3)
-            parts = self._matched
-            return replace(wider, parts=parts, layout=self._layout, known=counts)
-        plan = self._plan()
-        return replace(plan, known=plan.counts())
-
-    def _counted_together(self) -> Matching | None:
-        """The counts of all groups at once, if this pair's are sums of them."""
-        if not self.people.among:
-            return None
-        wider = self.all_groups
-        if not (self.sides >= 0).all() and not (
-            self.is_discrete and wider.is_discrete and not self.asks_for_bins
-        ):
-            return None
-        if not np.array_equal(self.scores, wider.scores):
-            return None
-        if not self.has_match:
-            ours, theirs = self.totals, wider.totals
-            if (
-                (self.anchor != wider.anchor).any()
-                or not (ours.left_out is None is theirs.left_out)
-                or (theirs.prorated is not None and (self.sides < 0).any())
-                or not np.array_equal(ours.prorated, theirs.prorated)  # type: ignore[arg-type]
-            ):
-                return None
-        wider = replace(wider, studied=self.studied)
-        return wider._recent("shared", wider._count_if_small)
-
-    def _count_if_small(self) -> Matching | None:
-        plan = self._plan()
-        if plan.layout.cells(len(plan.strata)) > SHARED_CELLS:
-            return None
-        return replace(plan, known=plan.counts())
 
 
 def _grid_of_match(rows: Rows) -> Floats | None:

@@ -72,7 +72,7 @@ def _prorated(
     marks = np.random.default_rng(0).integers(0, 2**64, len(items) + 2, np.uint64)
     key = pd.factorize(own)[0].astype(np.uint64) * marks[-1]
     key += booklet.astype(np.uint64) * marks[-2]
-    most, answered = np.zeros(len(own)), [answers(item) for item in items]
+    most, answered = np.zeros(len(own)), [answers(item) for item in items.tolist()]
     for (who, _), span, mark in zip(answered, ranges, marks, strict=False):
         most[who] += span
         key[who] += mark
@@ -96,7 +96,7 @@ def _prorated(
         )[kind]
     filled = in_steps(total - own, points) if rounded else total - own
     total = own + filled * (most < (offered @ ranges)[booklet] - 1e-7)
-    return total if rows.person is None else total[rows.person]
+    return np.asarray(total if rows.person is None else total[rows.person])
 
 
 def in_steps(values: Floats, points: Floats) -> Floats:

@@ -43,7 +43,8 @@ class TableMethod(SurveyMethod):
         return estimate
 
     def replicates(self, sample: Sample, weighs: Sequence[Weigh]) -> Floats:
-        scores, found = sample.scores[sample.studied], [np.empty(0)]
+        scores = sample.scores[sample.studied]
+        found: list[Floats] = [np.empty(0)]
         with tracking("Replicates", "replicate") as progress:
             progress.expect(len(weighs))
             for batch in sample.matching().replicated(weighs):
