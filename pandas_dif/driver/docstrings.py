@@ -25,7 +25,7 @@ person : label or list of labels, optional
     In long data, the column of person ids, or several that together name a person.
     Needed for a total or another figure about people.
 studied : label, list of labels, mask, slice or compiled regex, optional
-    In long data, the item ids to study. Default: all.
+    In long data, the item ids to study, or a mask over the rows. Default: all.
 group : label, Series, or list of these
     The group column. Each of several is its own comparison.
 reference : level, list of levels, or dict of these by column, optional
@@ -40,7 +40,7 @@ match : label or Series, optional
 anchor : label, list of labels, slice or compiled regex, optional
     The items summed for the total. Default: all of `item`. A studied item is always
     added to its own total.
-within : label or list of labels, optional
+within : label, Series, or list of these, optional
     Columns matched exactly, crossed with the score: booklet, form, site.
 bins : int or sequence of float, optional
     A number of equal-count bins of the score, or their edges as in ``pd.cut``.
@@ -48,7 +48,7 @@ bins : int or sequence of float, optional
     2 n^(1/3) equal-count bins.
 bin_width : float, optional
     Bins of this width, each starting at a multiple of it.
-by : label or list of labels, optional
+by : label, Series, or list of these, optional
     Columns to split by: a separate analysis for each level, in one frame.
 freq_weights : label or Series, optional
     Counts. The result is that of repeating each row so many times.

@@ -116,6 +116,10 @@ class Method(ABC):
     def check(self, data: Data) -> None:  # noqa: B027
         """Refuse data that it cannot analyse."""
 
+    def grouped(self, sample: Sample) -> Sample:
+        """The sample with the groups that the checks and purification go by."""
+        return sample
+
     def focus(self, sample: Sample) -> Sample:
         """The anchor and the items to report on, if the call does not purify."""
         return sample

@@ -69,6 +69,7 @@ def check_options(method: Method, options: Options) -> None:
 
 def conclude(method: Method, sample: Sample) -> Purified:
     """A method's last word on a sample, purified if asked for, with its doubts."""
+    sample = method.grouped(sample)
     if sample.options.purify:
         outcome = purify(method, sample)
     else:

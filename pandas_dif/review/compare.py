@@ -160,7 +160,11 @@ def readings(
         # A Series cannot be hashed, so the columns are told apart by identity.
         key = method if private else (needs.score, *((k, id(v)) for k, v in columns))
         shared, sharing = found.get(key, (needs, []))
-        shared = replace(shared, persons=shared.persons or needs.persons)
+        shared = replace(
+            shared,
+            persons=shared.persons or needs.persons,
+            unordered=shared.unordered and needs.unordered,
+        )
         found[key] = shared, [*sharing, method]
     return list(found.values())
 

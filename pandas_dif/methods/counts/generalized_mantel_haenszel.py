@@ -18,6 +18,7 @@ from pandas_dif.inputs.call.options import (
     Labels,
     LevelsByColumn,
     Missing,
+    Needs,
     Options,
     Purify,
     Selector,
@@ -59,7 +60,8 @@ def generalized_mantel_haenszel(
     """Test whether matched groups differ in their spread over an item's categories.
 
     The order of the categories plays no part, so this finds DIF that leaves the mean
-    score unchanged. It has no direction: no estimate, and no class.
+    score unchanged. It has no direction: no estimate, and no class. With `match`, the
+    responses may be labels in no order, such as the options A to D.
 
     Parameters
     ----------
@@ -102,6 +104,10 @@ class GeneralizedMantelHaenszel(Method):
 
     def __post_init__(self) -> None:
         check_choice("omnibus", self.omnibus, (True, False))
+
+    @property
+    def needs(self) -> Needs:
+        return Needs(unordered=True)
 
     @property
     def pooled(self) -> bool:

@@ -30,6 +30,7 @@ from pandas_dif.inputs.call.options import (
 )
 from pandas_dif.inputs.call.survey import Survey
 from pandas_dif.inputs.reading.data import Data
+from pandas_dif.inputs.reading.item_scores import IF_LONG
 from pandas_dif.inputs.samples.sample import Sample
 from pandas_dif.methods.counts.table_method import TableMethod
 from pandas_dif.results import classes
@@ -147,6 +148,8 @@ class MantelHaenszel(TableMethod):
                 f"{listing(book.scores[wide[0]], most=12)}.{others} For ordered "
                 "categories use df.dif.mantel(...); to blank missing codes, "
                 "df.dif.score(missing=...). If it is not an item, leave it out."
+                + f" {IF_LONG}"
+                * (len(book.items) == 1 and not book.roles.response)
             )
 
     def describe(self, sample: Sample) -> Findings:
