@@ -22,6 +22,8 @@ from pandas_dif.inputs.samples.rows import Parts
 def partitioned(
     frame: Any, options: Options, needs: Needs
 ) -> tuple[Roles, Parts[pd.DataFrame]]:
+    if needs.continuous:
+        raise unavailable("A continuous group needs the rows")
     given = [(field.name, getattr(options, field.name)) for field in fields(options)]
     for argument, value in [*given, *needs.numbers]:
         for values in value if isinstance(value, list) else [value]:

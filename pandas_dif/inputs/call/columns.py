@@ -169,12 +169,8 @@ class Names:
     def labelling(self, argument: str, given: Any) -> list[Column]:
         """Like ``columns``, but each may be given as its values, as to ``groupby``."""
         if self._are_values(given):
-            return [
-                self.values(
-                    argument,
-                    np.array(given, object) if isinstance(given, list) else given,
-                )
-            ]
+            listed = isinstance(given, list)
+            return [self.values(argument, pd.Series(given).array if listed else given)]
         if not (isinstance(given, list | tuple) and any(map(self._are_values, given))):
             return self.columns(argument, given)
         columns = [c for entry in given for c in self.labelling(argument, entry)]
@@ -191,7 +187,9 @@ class Names:
             return False
         if len(given) > len(self.labels):
             return not isinstance(given, list) or not any(x in self for x in given[:9])
-        return isinstance(given, pd.Series) and not all(x in self for x in given)
+        unknown = [x for x in given if isinstance(x, Hashable) and x not in self]
+        repeated = len(set(unknown)) < len(unknown)
+        return bool(unknown) if isinstance(given, pd.Series) else repeated
 
     def values(self, argument: str, given: Any) -> Column:
         """A column, or a Series or array that lines up with the frame."""

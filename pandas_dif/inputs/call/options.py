@@ -111,6 +111,8 @@ class Needs:
     persons: bool = False
     #: Whether the formula's terms after ``|`` are model terms, not ``within`` columns.
     terms: bool = False
+    #: Whether the group columns hold amounts, such as age, and not levels.
+    continuous: bool = False
     #: Whether, given a ``match``, responses may be labels in no order. They are then
     #: numbered from 0, and those numbers mean nothing.
     unordered: bool = False

@@ -4,13 +4,20 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
 
 from pandas_dif import _limits
+from pandas_dif._arrays import Floats
 from pandas_dif._errors import DIFError, shown
 from pandas_dif.inputs.call import formula as formulas
 from pandas_dif.inputs.call.columns import Column, Names, as_list
 from pandas_dif.inputs.call.masks import is_mask, picked
 from pandas_dif.inputs.call.options import Label, Labels, Needs, Options, Selector
+from pandas_dif.inputs.values.numbers import as_numbers
 
 
 @dataclass(frozen=True)
@@ -48,6 +55,9 @@ class Roles:
     one_match: bool = False
     #: Whether the responses may be labels in no order.
     unordered: bool = False
+    #: Whether the groups are amounts. Each then has one level, and its values are
+    #: among ``numbers``, as ``group[0]``, ``group[1]`` and so on.
+    continuous: bool = False
 
     @property
     def person(self) -> Column | None:
@@ -124,7 +134,29 @@ def assign(names: Names, options: Options, needs: Needs) -> Roles:
     _check_matching(roles, options, needs, matched)
     _check_layout(roles, options, needs)
     _check_overlap(roles)
-    return roles
+    return _with_amounts(roles) if needs.continuous else roles
+
+
+def _with_amounts(roles: Roles) -> Roles:
+    """Somebody who lacks one amount may serve for another, so a blank becomes 0."""
+
+    def level(column: Column, frame: pd.DataFrame) -> pd.Series[Any]:
+        return pd.Series(np.where(np.isfinite(read(column, frame)), 0, np.nan))
+
+    def amount(column: Column, frame: pd.DataFrame) -> pd.Series[Any]:
+        return pd.Series(np.nan_to_num(read(column, frame), posinf=0, neginf=0))
+
+    def read(column: Column, frame: pd.DataFrame) -> Floats:
+        return as_numbers(column.read(frame), column, "continuous=True needs amounts.")
+
+    groups = [replace(c, compute=partial(level, c)) for c in roles.groups]
+    numbers = [
+        replace(c, argument=f"group[{place}]", compute=partial(amount, c))
+        for place, c in enumerate(roles.groups)
+    ]
+    return replace(
+        roles, continuous=True, groups=groups, numbers=roles.numbers + numbers
+    )
 
 
 def _with_formula(

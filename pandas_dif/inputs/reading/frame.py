@@ -11,9 +11,9 @@ import pandas as pd
 
 from pandas_dif._arrays import Bools, Ints
 from pandas_dif._errors import DIFError, listing
-from pandas_dif.inputs.call.columns import Names, aligned, column_names
-from pandas_dif.inputs.call.masks import flags, is_mask
-from pandas_dif.inputs.call.options import Label, Needs, Options, Selector
+from pandas_dif.inputs.call.columns import Names, column_names
+from pandas_dif.inputs.call.masks import is_mask
+from pandas_dif.inputs.call.options import Needs, Options, Selector
 from pandas_dif.inputs.call.roles import Roles, assign
 from pandas_dif.inputs.reading.by_cells import find_cells, groups_held
 from pandas_dif.inputs.reading.checks.stray_rows import shifted_columns
@@ -22,11 +22,11 @@ from pandas_dif.inputs.reading.checks.vetting import vet
 from pandas_dif.inputs.reading.codebook import compile_codebook, encode
 from pandas_dif.inputs.reading.data import Data
 from pandas_dif.inputs.reading.item_scores import IF_LONG
+from pandas_dif.inputs.reading.marked_items import marked_items
 from pandas_dif.inputs.reading.partition import read_partition
 from pandas_dif.inputs.reading.unordered import number_labels
 from pandas_dif.inputs.samples.codes import Codebook
 from pandas_dif.inputs.samples.rows import InMemory, Parts
-from pandas_dif.inputs.values.numbers import factorize
 
 
 @singledispatch
@@ -49,7 +49,7 @@ def read(frame: Any, options: Options, needs: Needs) -> Data:
     book = compile_codebook(facts, roles)
     for argument in ("studied", "anchor"):
         if roles.response and is_mask(mask := getattr(options, argument)):
-            chosen: Any = _marked_items(argument, mask, book, frames)
+            chosen: Any = marked_items(argument, mask, book, frames)
             options = replace(options, **{argument: chosen})
     studied, anchor = _studied_and_anchor(book, options)
     encoded = partitions.map(lambda part: encode(part, book))
@@ -90,42 +90,6 @@ def _studied_and_anchor(book: Codebook, options: Options) -> tuple[Ints, Bools]:
             * (len(book.items) == 1 and not roles.response)
         )
     return np.array(studied, np.intp), anchor
-
-
-def _marked_items(
-    argument: str, mask: Any, book: Codebook, frames: Parts[pd.DataFrame]
-) -> list[Label]:
-    """The item ids that a mask marks, over the rows of long data or over the ids."""
-    items, marks = Names(book.items, "item"), flags(argument, mask)
-    frame = frames.whole if frames.in_memory else pd.DataFrame()
-    indexed = isinstance(mask, pd.Series)
-    by_row = frame.index.isin(marks.index).all() if indexed else len(mask) == len(frame)
-    if frame.empty or not by_row:
-        numbered = isinstance(marks.index, pd.RangeIndex) and not marks.index.name
-        if not indexed or (numbered and marks.index.tolist() != book.items):
-            raise DIFError(
-                f"{argument} is a mask that lines up neither with the rows of a pandas "
-                "frame nor, by its index, with the item ids. List the ids."
-            )
-        chosen = Names(marks.index[marks.to_numpy()].tolist(), "item")
-        return [item for item in book.items if item in chosen]
-    marks = aligned(argument, marks if indexed else marks.to_numpy(), frame.index)
-    codes, ids = factorize(book.roles.items[0].read(frame), argument)
-    marked, unmarked = (
-        {
-            items.place(argument, ids[c])
-            for c in pd.unique(codes[rows])
-            if c >= 0 and ids[c] in items
-        }
-        for rows in (marks.to_numpy(), ~marks.to_numpy())
-    )
-    if mixed := sorted(marked & unmarked):
-        raise DIFError(
-            f"{argument} is True in only some rows of "
-            f"{listing(book.items[p] for p in mixed)}. It picks whole items: list "
-            "their ids."
-        )
-    return [book.items[place] for place in sorted(marked)]
 
 
 def item_places(book: Codebook, argument: str, selector: Selector) -> list[int]:

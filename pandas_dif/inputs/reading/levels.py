@@ -27,6 +27,7 @@ MERGED = (
     "Labels that differ only in case, spaces or type were taken as one: %s. If they "
     "are different, rename them."
 )
+_MERGED_IN_TERMS = f"{MERGED} A comparison inside a formula term sees them as typed."
 
 
 @dataclass(frozen=True)
@@ -151,7 +152,7 @@ def merged_in_terms(frame: pd.DataFrame, columns: list[Column]) -> Iterator[Susp
             for same in spellings(*factorize(frame[label], f"column {shown(label)}")):
                 if parse_cell(same[0]) is None:
                     seen = f"{listing(sorted(same, key=str))} in {shown(label)}"
-                    yield Suspicion(MERGED, seen)
+                    yield Suspicion(_MERGED_IN_TERMS, seen)
 
 
 def check_levels(columns: Sequence[Column], count: int, limit: int) -> None:

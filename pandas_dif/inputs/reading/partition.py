@@ -51,8 +51,8 @@ class Facts:
     answered: Counter[Hashable]
     #: The values of ``match``, if they are all whole or half numbers.
     match_values: Floats | None
-    #: The few lowest and highest values of ``match``, rising.
-    match_ends: list[float]
+    #: The few lowest and highest values, rising, of ``match`` and continuous groups.
+    ends: dict[str, list[float]]
     left_out: LeftOut
     #: Each ordered categorical that holds scores, with its labels.
     ladders: list[tuple[Hashable, Ladder]]
@@ -68,7 +68,7 @@ class Facts:
             },
             self.answered + other.answered,
             union(self.match_values, other.match_values),
-            _ends(np.array(self.match_ends + other.match_ends)),
+            {k: _ends(np.array(x + other.ends[k])) for k, x in self.ends.items()},
             self.left_out + other.left_out,
             list(dict.fromkeys(self.ladders + other.ladders)),
             list(dict.fromkeys(self.suspicions + other.suspicions)),
@@ -130,13 +130,18 @@ def read_partition(frame: pd.DataFrame, roles: Roles) -> Partition:
     terms = [*roles.carried, *(column for column in roles.others if column.compute)]
     noticed += merged_in_terms(frame, terms)
     match_values = None if match is None else grid_values(match)
+    amounts: dict[str, NDArray[Any]] = {}
+    if match is not None:
+        amounts[str(roles.match)] = match if match_values is None else match_values
+    for place, column in enumerate(roles.groups if roles.continuous else ()):
+        amounts[str(column)] = numbers[f"group[{place}]"][labels[place].codes >= 0]
     facts = Facts(
         rows=len(responses),
         seen={role: coded.seen(weights) for role, coded in labels.items()},
         scores={k: set(v.tolist()) for k, v in zip(keys, used, strict=True)},
         answered=Counter(dict(zip(keys, answered, strict=True))),
         match_values=match_values,
-        match_ends=_ends(match if match_values is None else match_values),
+        ends={column: _ends(values) for column, values in amounts.items()},
         left_out=left_out,
         ladders=scored.ladders + _match_ladder(frame, roles.match),
         suspicions=noticed,
@@ -146,10 +151,8 @@ def read_partition(frame: pd.DataFrame, roles: Roles) -> Partition:
     return Partition(rows, labels, scores, name_at, facts)
 
 
-def _ends(values: NDArray[Any] | None, most: int = 8) -> list[float]:
-    if values is None:
-        return []
-    some = np.unique(values[:4096])
+def _ends(values: NDArray[Any], most: int = 8) -> list[float]:
+    some = np.unique(values[:: len(values) // 4096 + 1])
     if len(some) > 2 * most:
         some = values[(values <= some[most]) | (values >= some[-most])]
     else:

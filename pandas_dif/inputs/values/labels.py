@@ -9,15 +9,10 @@ from collections.abc import Hashable
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from pandas_dif._arrays import Ints
 from pandas_dif.inputs.values.numbers import (
-    as_numbers,
-    factorize,
     parse_cell,
-    parse_cells,
-    unpacked,
 )
 from pandas_dif.inputs.values.text import decoded, folded, is_blank_label, trimmed
 
@@ -60,35 +55,6 @@ def label_key(
     if whole := _WHOLE.fullmatch(text):
         return int(whole[1])
     return float(text) if _DECIMAL.fullmatch(text) else text
-
-
-def plain(column: pd.Series[Any]) -> pd.Series[Any]:
-    """A column in a dtype that patsy takes: numpy's or a categorical.
-
-    Numbers held as text become numbers, blank text becomes missing, and each label
-    gets its commonest spelling.
-    """
-    column = unpacked(column)
-    dtype, what = column.dtype, f"column {column.name!r}"
-    if isinstance(dtype, np.dtype) and dtype.kind != "O":
-        return column
-    if dtype.kind in "iufb":
-        return pd.Series(as_numbers(column, what), column.index, name=column.name)
-    codes, cells = factorize(column, what)
-    categorical = isinstance(dtype, pd.CategoricalDtype)
-    if not categorical and all(parse_cell(cell) is not None for cell in cells):
-        numbers = np.append(parse_cells(cells, what), np.nan)
-        return pd.Series(numbers[codes], column.index, name=column.name)
-    usual = {cell: same[0] for same in spellings(codes, cells) for cell in same}
-    labels = [usual.get(cell, cell) for cell in cells]
-    if not categorical:
-        labels = [trimmed(x) if isinstance(x, str) else x for x in labels]
-        labels = [np.nan if is_blank_label(label) else label for label in labels]
-    elif not usual:
-        return column
-    values = pd.Series([*labels, np.nan], dtype=object).to_numpy()
-    result = pd.Series(values[codes], column.index, object, column.name)
-    return result.astype(dtype) if categorical else result
 
 
 def spellings(codes: Ints, cells: list[Any]) -> list[list[Any]]:

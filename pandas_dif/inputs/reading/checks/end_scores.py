@@ -6,8 +6,10 @@ holds a slip, and those who hold a code are not extreme on the other items.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from functools import cache, partial
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cache, cached_property, partial
 
 import numpy as np
 
@@ -36,84 +38,93 @@ _SURE = 4.5
 
 def odd_ends(data: Data, places: list[int]) -> Iterator[Suspicion]:
     """Lone values, and missing codes, at either end of short scales."""
-    scores = {place: data.book.scores[place].tolist() for place in places}
-    short = [place for place in places if 2 < len(scores[place]) <= _SHORT]
-    if not short or (data.book.answered.max() < 30 and not data.book.roles.weights):
+    book = data.book
+    if not any(2 < len(book.scores[place]) <= _SHORT for place in places):
         return
-    values = np.full((len(data.book.items), max(map(len, data.book.scores))), np.nan)
+    values = np.full((len(book.items), max(map(len, book.scores))), np.nan)
     for place in places:
-        values[place, : len(scores[place])] = scores[place]
+        values[place, : len(book.scores[place])] = book.scores[place]
     moments = data.encoded.reduce(partial(_moments, values))
     counts = cache(lambda: data.encoded.reduce(partial(_counts, values.shape)))
-    ranges: dict[tuple[float, float], list[int]] = {}
-    for place, own in scores.items():
-        ranges.setdefault((own[0], own[-1]), []).append(place)
+    for step in (1, -1):
+        scores = {place: book.scores[place].tolist()[::step] for place in places}
+        for place, wording in _End(step, scores, moments, counts).odd():
+            own = scores[place]
+            yield Suspicion(wording, beside(book.items[place], own[:1], own[::step]))
 
-    for end in (0, -1):
+
+@dataclass(frozen=True)
+class _End:
+    """The lower end (``step`` 1) or the upper end (-1) of all items."""
+
+    step: int
+    #: Each item's scores, from this end inward.
+    scores: dict[int, list[float]]
+    moments: Floats
+    #: Counts everybody by item and category. That takes a pass over the data.
+    counts: Callable[[], Floats]
+
+    def odd(self) -> Iterator[tuple[int, str]]:
+        short = {p: own for p, own in self.scores.items() if 2 < len(own) <= _SHORT}
         inward = np.zeros((3, len(short), _SHORT))
-        for i, place in enumerate(short):
-            size = len(scores[place])
-            inward[:, i, :size] = moments[:, place, :size][:, :: end or 1]
-        shortfall, coded = _shortfall(inward, np.array([scores[p][end] for p in short]))
-        rare = inward[0, :, 0] <= np.maximum(2, inward[0].sum(axis=1) / 100)
-        for i, place in enumerate(short):
-            value, *rest = scores[place][:: end or 1]
-            alike = ranges.get((min(rest), max(rest)), [])
-            # Most items have the range that this one would have without the value.
-            outside = len(alike) >= max(2, 0.6 * (len(places) - 1))
-            if rare[i] and _is_lone(place, end, scores, counts(), alike * outside):
-                yield Suspicion(
-                    _LONE, beside(data.book.items[place], [value], scores[place])
-                )
-                continue
-            if outside and inward[0, i].sum() >= 100:
-                customary = (
-                    value < 0
-                    or (value == 0 and (rest[-1] > 4 or not rare[i]))
-                    or is_missing_code(value)
-                )
-                coded[i] |= shortfall[i] > (0 if customary and len(rest) > 3 else 3)
-            if coded[i]:
-                yield Suspicion(
-                    CODES, beside(data.book.items[place], [value], scores[place])
-                )
+        for i, (place, own) in enumerate(short.items()):
+            inward[:, i, : len(own)] = self.moments[:, place, : len(own)][
+                :, :: self.step
+            ]
+        shortfall, sure = _shortfall(inward, np.array([x[0] for x in short.values()]))
+        people = inward[0].sum(axis=1)
+        rare = inward[0, :, 0] <= np.maximum(2, people / 100)
+        for i, (place, (value, *rest)) in enumerate(short.items()):
+            # Whether most items have the range that this one has without the value.
+            alike = self._ranges[rest[0], rest[-1]]
+            outside = alike >= max(2, 0.6 * (len(self.scores) - 1))
+            zero = value == 0 and (rest[-1] > 4 or not rare[i])
+            customary = len(rest) > 3 and (value < 0 or zero or is_missing_code(value))
+            likely = outside and people[i] >= 100 and shortfall[i] > 3 * (not customary)
+            if rare[i] and self._is_lone(place, outside):
+                yield place, _LONE
+            elif sure[i] or likely:
+                yield place, CODES
 
+    def _is_lone(self, place: int, outside: bool) -> bool:
+        """Whether far fewer hold an end than the next value, here or in all items."""
+        (value, *rest), people = self.scores[place], self._people(place)
+        held, everyone = people[0], people.sum()
+        if held > max(2, everyone / 200):
+            return False
+        pooled = self._at_ends[rest[0]] >= 50 * self._at_ends[value]
+        if outside and pooled and everyone >= 50 * held:
+            return True
+        # Otherwise: scales start at 0 or 1, and 0 to 4 is as common as 1 to 4.
+        if min(rest) not in (0, 1) or (value == 0 and max(rest) < 5):
+            return False
+        near = people[1] * max(abs((value - rest[0]) / (rest[0] - rest[1])), 1)
+        reach = sum(n for r, n in self._ranges.items() if min(r) <= value <= max(r))
+        if reach - 1 > len(self.scores) / 3:
+            return bool(len(rest) == 2 and near >= 100 * held)
+        return bool(near >= 25 * held)
 
-def _is_lone(
-    place: int,
-    end: int,
-    scores: dict[int, list[float]],
-    counts: Floats,
-    alike: list[int],
-) -> bool:
-    """Whether far fewer hold an end than the next value, here or in ``alike`` items."""
+    def _people(self, place: int) -> Floats:
+        return self.counts()[place, : len(self.scores[place])][:: self.step]
 
-    def people(item: int) -> Floats:
-        return counts[item, : len(scores[item])][:: end or 1]
+    @cached_property
+    def _ranges(self) -> Counter[tuple[float, float]]:
+        return Counter((own[0], own[-1]) for own in self.scores.values())
 
-    (value, *rest), (held, near, *_) = scores[place][:: end or 1], people(place)
-    everyone = people(place).sum()
-    if held > max(2, everyone / 200):
-        return False
-    holders = sum(people(item)[0] for item, own in scores.items() if own[end] == value)
-    if everyone >= 50 * held and sum(people(item)[0] for item in alike) >= 50 * holders:
-        return True
-    # With nothing to go by, scales start at 0 or 1, and 0 to 4 is as common as 1 to 4.
-    if min(rest) not in (0, 1) or (value == 0 and max(rest) < 5):
-        return False
-    near *= max(abs((value - rest[0]) / (rest[0] - rest[1])), 1)
-    reached = sum(own[0] <= value <= own[-1] for own in scores.values()) - 1
-    if reached > len(scores) / 3:
-        return bool(len(rest) == 2 and near >= 100 * held)
-    return bool(near >= 25 * held)
+    @cached_property
+    def _at_ends(self) -> dict[float, float]:
+        """How many hold each value, over the items that end there."""
+        held: dict[float, float] = defaultdict(float)
+        for place, own in self.scores.items():
+            held[own[0]] += self._people(place)[0]
+        return held
 
 
 def _shortfall(moments: Floats, value: Floats) -> tuple[Floats, Bools]:
     """By how many standard errors an end's holders are less extreme than the next's.
 
-    It is 1 where an item follows the others too little to tell. Also whether it
-    is beyond doubt. ``moments`` is 3 × item × category, with the
-    categories from that end inward.
+    It is 1 where an item follows the others too little to tell. The second array says
+    where it is beyond doubt. ``moments`` is 3 × item × category, from that end inward.
     """
     people, sums, squares = moments
     everyone = people.sum(axis=1)

@@ -75,7 +75,7 @@ def odd_groups(data: Data, facts: Facts) -> Iterator[Suspicion]:
         focal = _named(data.options.focal, column)
         labels, people = data.book.levels[place].labels, _people(data, place)
         sizes = dict(zip(labels, people, strict=True))
-        if reference and focal:
+        if (reference and focal) or len(labels) < 2:
             continue
         numbered = not (focal or facts.seen[place].orders[0])
         if numbered and _is_measure(column, sizes, named=bool(reference)):

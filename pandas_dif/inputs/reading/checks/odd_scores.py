@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping
 from itertools import pairwise
 
 import numpy as np
@@ -30,9 +30,7 @@ _FAR = (
     "spread: %s. If they are slips or codes, correct them, or say what each is worth "
     "with df.dif.score(scores={...}, missing=[...])."
 )
-_IN_MATCH = (
-    "The %s. It was used as a score. If it is a missing code or a slip, blank it."
-)
+_IN_MATCH = "The %s. It was used as it is. If it is a missing code or a slip, blank it."
 
 
 def odd_item_scores(data: Data) -> Iterator[Suspicion]:
@@ -60,7 +58,7 @@ def _is_thin(data: Data, place: int, top: float, code: float) -> bool:
     """Whether few people left a gap in an item that most other items fill."""
     if data.book.answered[place] >= 200:
         return False
-    filled = [((top < own) & (own < code)).any() for own in data.book.scores]
+    filled = [((top < own) & (own < code)).any() for own in data.book.scores[:100]]
     return bool(np.mean(filled) > 0.5)
 
 
@@ -73,17 +71,26 @@ def _beyond_a_gap(scores: list[float], people: float) -> list[float]:
     if gap < 5 * max(min(gaps), 1) or (below == [0] and len(above) > 5):
         return []  # an essay that was not written scores 0
     filled = len(scores) <= 12 and people >= 10 * len(scores)
-    share = 1 / 3 if filled else 1 / 2 if people >= 100 else 4 / 5
+    lone_top = people >= 100 and len(above) < min(3, len(below))
+    share = 1 / 3 if filled or lone_top else 1 / 2 if people >= 100 else 4 / 5
     return min(above, below, key=len) if gap >= share * span else []
 
 
-def odd_match(data: Data, ends: Sequence[float]) -> Iterator[Suspicion]:
-    """Missing codes and far values among the lowest and highest of ``match``."""
+def odd_amounts(data: Data, ends: Mapping[str, list[float]]) -> Iterator[Suspicion]:
+    """Missing codes and far values in ``match``, or in a continuous group."""
+    for column, values in ends.items():
+        odd = _odd_amounts(values, many=data.book.answered.max() >= 50)
+        if odd and (rest := [x for x in values if x not in odd]):
+            seen = f"{column} holds {listing(sorted(odd))}, far from its other values"
+            yield Suspicion(_IN_MATCH, f"{seen}, {rest[0]:g} to {rest[-1]:g}")
+
+
+def _odd_amounts(ends: list[float], *, many: bool) -> set[float]:
     # A smaller code cannot be told from a rare score.
     rest = [x for x in ends if abs(x) < 9 or not is_missing_code(x)]
     if not rest:
-        return
-    whole, many = not any(x % 1 for x in ends), data.book.answered.max() >= 50
+        return set()
+    whole = not any(x % 1 for x in ends)
     reach = max(rest[-1] - rest[0], 5) / 2
     odd = {x for x in ends if not rest[0] - reach <= x <= rest[-1] + reach}
     # Few people's totals are far apart, and may well hold a 9.
@@ -104,6 +111,4 @@ def odd_match(data: Data, ends: Sequence[float]) -> Iterator[Suspicion]:
             room = whole if coded and abs(outer[-1]) > 900 else 2
             if (coded or far) and gap > room * abs(inner[0] - inner[:5][-1]):
                 odd.update(outer)
-    if odd and (rest := [x for x in ends if x not in odd]):
-        seen = f"{data.book.roles.match} holds {listing(sorted(odd))}, far from its"
-        yield Suspicion(_IN_MATCH, f"{seen} other values, {rest[0]:g} to {rest[-1]:g}")
+    return odd

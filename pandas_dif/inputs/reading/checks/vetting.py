@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from pandas_dif.inputs.reading.checks.non_items import non_items, totals
 from pandas_dif.inputs.reading.checks.odd_levels import odd_columns, odd_groups
-from pandas_dif.inputs.reading.checks.odd_scores import odd_item_scores, odd_match
+from pandas_dif.inputs.reading.checks.odd_scores import odd_amounts, odd_item_scores
 from pandas_dif.inputs.reading.checks.rating_scales import doubtful_ladders
 from pandas_dif.inputs.reading.checks.suspicion import voice
 from pandas_dif.inputs.reading.data import Data
@@ -22,6 +22,6 @@ def vet(data: Data, facts: Facts) -> None:
             *totals(data),
             *non_items(data),
             *odd_item_scores(data),
-            *odd_match(data, facts.match_ends),
+            *odd_amounts(data, facts.ends),
         ]
     )
