@@ -71,9 +71,9 @@ class Section:
 
     sides: Sides
     facts: Facts
-    analyses: list[Analysis] = field(default_factory=list)
     #: A row of ``dtf``, or why there is none.
-    effect: Mapping[str, Any] | str = ""
+    effect: Mapping[str, Any] | str
+    analyses: list[Analysis] = field(default_factory=list)
 
 
 @dataclass(frozen=True)

@@ -148,15 +148,15 @@ def effect(row: Mapping[str, Any] | str, sides: Sides, alpha: float) -> str:
     """What all DIF together does to the total, from a row of ``dtf``."""
     if isinstance(row, str):
         return row
-    estimate, ends = row["estimate"], interval({**row, "measure": None})
+    estimate, reach = row["estimate"], (row["conf_low"], row["conf_high"])
+    side = "higher" if estimate > 0 else "lower"
     text = (
         f"At the same ability, {sides.who('focal')} scored {abs(estimate):.2f} points "
+        f"{side} in total than {sides.who('reference')}"
     )
-    text += f"{'higher' if estimate > 0 else 'lower'} in total than "
-    text += (
-        f"{sides.who('reference')}"
-        + f" ({coverage(alpha)} interval {ends})" * bool(ends)
-    )
-    if row["conf_low"] <= 0 <= row["conf_high"]:
-        text += ", which may be chance"
+    if not math.isnan(sum(reach)):
+        low, high = (f"{abs(x):.2f} {'higher' if x > 0 else 'lower'}" for x in reach)
+        text += f" ({coverage(alpha)} interval: from {low} to {high})"
+    text += f". That is {abs(row['standardized']):.2f} of a standard deviation"
+    text += ", and may be chance" * bool(reach[0] <= 0 <= reach[1])
     return f"{text}. {row['note']}".strip()

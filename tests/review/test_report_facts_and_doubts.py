@@ -1,12 +1,14 @@
 """Every figure and claim on a report's page, against plain pandas."""
 
 import re
+import sys
 
 import numpy as np
 import pandas as pd
 import pytest
 
 from pandas_dif import DIFWarning, Survey, _progress
+from pandas_dif.review.reporting import effect
 from tests.review.pages import cards, table, undrawn_pictures, words  # noqa: F401
 from tests.support import LONG, assert_same, items_of, quietly, simulate, to_long
 
@@ -111,6 +113,45 @@ def test_the_doubts_of_diagnose_come_first():
     assert "df.dif" not in text
 
 
+@pytest.mark.parametrize(
+    ("call", "same"),
+    [
+        ({"purify": True}, {}),
+        ({"item": "q7", "anchor": ITEMS}, {}),
+        ({"anchor": ITEMS[:6]}, {"anchor": ITEMS[:6]}),
+        ({"model": "rasch"}, {"model": "rasch"}),
+    ],
+)
+def test_the_effect_on_scores_is_that_of_dtf(exam, call, same):
+    row = exam.dif.dtf(**CALL, **same).iloc[0]
+    side = "higher" if row.estimate > 0 else "lower"
+    assert (
+        f"gender=F scored {abs(row.estimate):.2f} points {side} in total than gender=M "
+        f"(95% interval: from {-row.conf_low:.2f} lower to {abs(row.conf_high):.2f}"
+    ) in words(exam.dif.report(**CALL | call).html)
+
+
+@pytest.mark.parametrize(
+    ("frame", "call", "reason"),
+    [
+        (booklets(), {"within": "form"}, "no one total"),
+        (booklets(), {}, "no one total"),
+        (simulate(), {"match": "theta"}, "a score that was given"),
+        (simulate(), {"survey": Survey("count")}, "cannot use sampling weights"),
+        (simulate(items=2), {}, "needs at least three items"),
+        (simulate(dif=0), {}, "no effect is found"),
+    ],
+)
+def test_the_page_says_why_there_is_no_effect(frame, call, reason):
+    report = quietly(frame.dif.report, item=items_of(frame), group="g", **call)
+    assert reason in words(report.html)
+
+
+def test_a_large_run_leaves_the_effect_out(exam, monkeypatch):
+    monkeypatch.setattr(effect, "_MOST_RESPONSES", effect._EACH + 39_999)
+    assert "a run of its own" in words(exam.dif.report(**CALL).html)
+
+
 def test_the_bank_is_shown_as_text_and_counted(exam):
     bank = pd.DataFrame({"item": [item.upper() for item in ITEMS], "key": 2.0})
     bank["content"] = ["<b>sums</b>", "shapes"] * 10
@@ -176,9 +217,8 @@ def test_a_symptom_scale_against_the_rest(exam):
 
 
 @pytest.mark.parametrize("progress", [True, False])
-def test_a_long_run_counts_its_steps(exam, monkeypatch, progress):
-    steps = []
+def test_a_long_run_shows_a_bar(exam, monkeypatch, capsys, progress):
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
     monkeypatch.setattr(_progress, "DELAY", 0)
-    monkeypatch.setattr(_progress.Progress, "_open", lambda self: steps.append(self))
     exam.dif.report(**CALL, progress=progress)
-    assert len(steps) == 3 * progress
+    assert ("report" in capsys.readouterr().err) == progress

@@ -26,6 +26,8 @@ class Choice:
     bayes: Mapping[str, Any] | None
     source: Method | None
     hidden: bool
+    #: The IRT model of the methods that have one.
+    model: Any
 
 
 def choose(
@@ -66,7 +68,8 @@ def choose(
                 "continuous."
             )
     source = None if bayes is None else built[_ITS_SOURCE]
-    return Choice(list(built.values()), default, bayes, source, hidden)
+    model = next((vars(m)["model"] for m in built.values() if "model" in vars(m)), None)
+    return Choice(list(built.values()), default, bayes, source, hidden, model)
 
 
 def _check(wanted: Mapping[Any, Any], options: Mapping[str, Any], model: Any) -> None:

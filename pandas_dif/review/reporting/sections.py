@@ -30,6 +30,7 @@ from pandas_dif.review.curves import weighted
 from pandas_dif.review.pictures.items import pictures
 from pandas_dif.review.pictures.naming import sides_of
 from pandas_dif.review.pictures.scales import cuts_of, with_bands
+from pandas_dif.review.reporting.effect import effect
 from pandas_dif.review.reporting.facts import facts
 from pandas_dif.review.reporting.methods import Choice
 
@@ -87,8 +88,10 @@ class Gathered:
         start = data.anchor & sample.given & ~sample.people.coverage.one_group
         key = sample.cell, sample.comparison.column, sample.comparison.levels
         if key not in self.sections:
-            known = facts(weighted(sample, method), start, data.relevant)
-            self.sections[key] = Section(sides_of(sample, self.favors), known)
+            weighed = weighted(sample, method)
+            known = facts(weighed, start, data.relevant)
+            total = effect(data, weighed, start, known, self.choice.model)
+            self.sections[key] = Section(sides_of(sample, self.favors), known, total)
         section = self.sections[key]
         for doubt in outcome.doubts:
             if doubt.status != "ok":
