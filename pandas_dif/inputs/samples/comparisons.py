@@ -47,6 +47,9 @@ def comparisons(
     if not columns:
         yield Comparison(None, None, (None,), np.zeros(1, np.int8))
     for place, column in enumerate(columns):
+        if book.roles.continuous:
+            yield Comparison(place, column.name, (None,), np.array([0, -1], np.int8))
+            continue
         labels = book.levels[place].labels
         reference = _for_column("reference", options.reference, column, columns)
         focal = _for_column("focal", options.focal, column, columns)
