@@ -100,6 +100,7 @@ def figures(result: pd.DataFrame, true: dict[str, float]) -> dict[str, float]:
         "true": true["estimate"],
         "bias": result["estimate"].mean() - true["estimate"],
         "covered": covers("estimate", "conf"),
+        "significant": 100 * result["significant"].mean(),
         "unsigned: true": true["unsigned"],
         "unsigned: mean": result["unsigned"].mean(),
         "unsigned: by chance": result["unsigned_by_chance"].mean(),

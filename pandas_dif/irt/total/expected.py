@@ -20,8 +20,6 @@ _Z = np.linspace(-6, 6, 241)
 #: The focal group's share at each point.
 WEIGHTS = np.exp(-(_Z**2) / 2) / np.exp(-(_Z**2) / 2).sum()
 
-_DRAWS = 2000
-
 
 @dataclass(frozen=True)
 class FittedItem:
@@ -98,8 +96,9 @@ class Totals:
 
     def mean_error(self, curve: Floats, gradients: Floats) -> float:
         """The standard error of a curve's mean, the focal distribution's included."""
-        gradient = gradients @ WEIGHTS + self._by_density(curve)
-        return float(np.sqrt(np.maximum(self._covariance(gradient[:, None])[0, 0], 0)))
+        gradient, centered = gradients @ WEIGHTS, (curve - WEIGHTS @ curve) * WEIGHTS
+        np.add.at(gradient, self.density, [self.theta**k @ centered for k in (1, 2)])
+        return float(self._errors(gradient[:, None])[0])
 
     @cached_property
     def _slopes(self) -> Floats:
@@ -116,7 +115,7 @@ class Totals:
     @cached_property
     def difference_errors(self) -> Floats:
         """The standard error of ``difference`` at each point."""
-        return np.sqrt(np.maximum(self._covariance(self._slopes).diagonal(), 0))
+        return self._errors(self._slopes)
 
     @property
     def unsigned(self) -> float:
@@ -127,51 +126,15 @@ class Totals:
         """The mean of ``unsigned`` if the true difference were 0 everywhere."""
         return float(np.sqrt(2 / np.pi) * WEIGHTS @ self.difference_errors)
 
-    def unsigned_interval(self, alpha: float) -> tuple[float, float]:
-        """The sizes of a difference of the fitted shape that could give this one.
+    def unsigned_interval(self, z: float) -> tuple[float, float]:
+        """``z`` standard errors each way; from 0 if noise alone could give as much."""
+        signs = np.sign(self.difference)
+        reach = z * self.mean_error(self.difference * signs, self._slopes * signs)
+        real = self.unsigned > z * WEIGHTS @ self.difference_errors
+        return float(np.maximum(self.unsigned - reach, 0) * real), self.unsigned + reach
 
-        Noise always adds to an absolute value, so an interval around the estimate
-        would lie too high. Each end is the true size at which simulated estimates
-        pass the one seen with a chance of ``alpha / 2``.
-        """
-        seen, some = self.unsigned, slice(None, None, 4)
-        if not seen:
-            return 0.0, 0.0
-        weights, shape = 4 * WEIGHTS[some], self.difference[some] / seen
-        by_density = self._by_density(np.abs(self.difference) / seen)
-        covariance = self._covariance(np.c_[self._slopes[:, some], by_density])
-        if np.isnan(covariance).any():
-            return np.nan, np.nan
-        roots, vectors = np.linalg.eigh(covariance)
-        root = (vectors * np.sqrt(np.maximum(roots, 0))) @ vectors.T
-        # RandomState's stream is frozen, so the interval is the same on every run.
-        half = np.random.RandomState(0).standard_normal((_DRAWS // 2, len(root))) @ root
-        noise, stretch = np.split(np.concatenate([half, -half]), [-1], axis=1)
-
-        def excess(size: float, level: float) -> float:
-            sizes = np.abs(size * shape + noise) @ weights + size * stretch[:, 0]
-            return float(np.quantile(sizes, level) - seen * np.abs(shape) @ weights)
-
-        def end(level: float) -> float:
-            from scipy.optimize import brentq
-
-            far = 4 * seen + 20 * self.unsigned_by_chance
-            if excess(0, level) >= 0:
-                return 0.0
-            if excess(far, level) <= 0:
-                return np.inf
-            return float(brentq(excess, 0, far, args=(level,), rtol=1e-9))
-
-        return end(1 - alpha / 2), max(end(alpha / 2), seen)
-
-    def _by_density(self, curve: Floats) -> Floats:
-        """The gradient of a fixed curve's mean."""
-        gradient = np.zeros(len(self.covariance))
-        centered = (curve - WEIGHTS @ curve) * WEIGHTS
-        np.add.at(gradient, self.density, [self.theta**k @ centered for k in (1, 2)])
-        return gradient
-
-    def _covariance(self, gradients: Floats) -> Floats:
+    def _errors(self, gradients: Floats) -> Floats:
         """Of some functions. An estimate that they do not depend on may have NaN."""
         used = np.flatnonzero(gradients.any(axis=1))
-        return gradients[used].T @ self.covariance[np.ix_(used, used)] @ gradients[used]
+        spread = self.covariance[np.ix_(used, used)] @ gradients[used]
+        return np.sqrt(np.maximum((gradients[used] * spread).sum(axis=0), 0))

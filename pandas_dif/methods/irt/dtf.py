@@ -27,14 +27,13 @@ from pandas_dif.inputs.reading.frame import read
 from pandas_dif.inputs.samples.sample import Sample
 from pandas_dif.methods.irt.docstrings import documented
 from pandas_dif.methods.irt.fitting import Fitting, ModelOption, Settings
-from pandas_dif.methods.irt.model_tests import ModelTest
 from pandas_dif.methods.irt.total_effect import TotalEffect, total_effect
 from pandas_dif.results.frame import tidy
 from pandas_dif.results.glossary.dtf import PASSING, SIZES
 from pandas_dif.results.glossary.shared import LEADING, TRAILING
 
 _ABILITY = ("focal_mean", "focal_variance", "focal_mean_unadjusted", "n_anchor")
-_CHECKS = ("reversed_items", "one_sided_dif", "ambiguous_anchor", "overlap")
+_CHECKS = ("one_sided_dif", "ambiguous_anchor", "overlap")
 
 
 @documented
@@ -72,7 +71,9 @@ def dtf(
     %(shared)s
     anchor : label, list of labels, slice or compiled regex, optional
         The items taken to be fair. They count in the total too. Default: the largest
-        set of items that agree with each other, as in ``purify="robust"``.
+        set of items that agree with each other, as in ``purify="robust"``. It
+        keeps DIF too small to stand out and DIF that changes direction, and intervals
+        ignore that it was chosen. ``p_adjusted`` allows for the choice.
     by : label or list of labels, optional
         Columns to split by, for a row each. With booklets, name the booklet here: the
         total is then that of each booklet's items.
@@ -126,8 +127,10 @@ def effects(
         bar.expect(len(data.analyses()))
         for sample in data.samples():
             found.append(effect := effect_of(sample, settings, cut))
-            enough = ModelTest.enough_people
-            problems.add(examine(effect.sample, sample.anchor, _CHECKS, enough))
+            total = data.relevant & sample.given & ~sample.people.coverage.one_group
+            whole = replace(sample, anchor=total)
+            problems.add(examine(whole, total, ["reversed_items"], 0))
+            problems.add(examine(effect.sample, sample.anchor, _CHECKS, 0))
             bar.advance(1)
     problems.voice()
     return found

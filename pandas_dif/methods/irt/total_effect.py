@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from pandas_dif._arrays import MISSING, Bools, Floats, Ints, chunks
+from pandas_dif._arrays import MISSING, Bools, Floats, Ints, chunks, ratio
 from pandas_dif._errors import DIFError, listing, shown
 from pandas_dif.inputs.samples.responses import Wide
 from pandas_dif.inputs.samples.rows import Rows
@@ -56,8 +56,31 @@ def total_effect(fitting: Fitting, cut: float | None) -> TotalEffect:
     if (pooled := fitting.calibration.pooled).converged:
         density = pooled.point.values[1, -2:]
         values["focal_mean_unadjusted"] = mean_and_variance(density)[0]
-    values["note"] = " ".join(filter(None, _doubts(fitting, counted, totals)))
+    doubts = list(_doubts(fitting, counted, totals))
+    by_chance = _by_chance(totals) if sample.options.anchor is None else 0
+    values["p_adjusted"] = np.maximum(values.get("p_value", np.nan), by_chance)
+    values["significant"] = values["p_adjusted"] < sample.options.alpha
+    if by_chance >= sample.options.alpha:
+        doubts.append(
+            "The items outside the anchor stand out no more than some would by chance, "
+            "so the interval overstates the evidence."
+        )
+    values["note"] = " ".join(filter(None, doubts))
     return TotalEffect(sample, values, totals)
+
+
+def _by_chance(totals: Totals) -> float:
+    """Bonferroni's p for the item with the clearest effect; 0 if none has one.
+
+    Items leave an anchor that the data chose for looking extreme, and their sum would
+    then seem significant.
+    """
+    free = [item for item in totals.items if (item.places[0] != item.places[1]).any()]
+    alone = [replace(totals, items=[item]) for item in free]
+    z = ratio([one.signed for one in alone], [one.signed_error for one in alone])
+    if not np.isfinite(z).any():
+        return 0.0
+    return min(float(chi2_p(np.nanmax(z**2), 1)) * len(totals.items), 1)
 
 
 def _no_total(fitting: Fitting, counted: Bools, cut: float | None) -> str:
@@ -159,12 +182,10 @@ def _figures(totals: Totals, alpha: float, cut: float | None) -> dict[str, Any]:
         "focal_mean": totals.mean,
         "focal_variance": totals.variance,
     }
-    found["unsigned_low"], found["unsigned_high"] = totals.unsigned_interval(alpha)
+    found["unsigned_low"], found["unsigned_high"] = totals.unsigned_interval(z)
     if error > 0:
         statistic = (estimate / error) ** 2
-        p = chi2_p(np.array([statistic]), 1)
-        found.update(statistic=statistic, df=1, significant=p < alpha)
-        found.update(p_value=p, p_adjusted=p)
+        found.update(statistic=statistic, df=1, p_value=float(chi2_p(statistic, 1)))
     if cut is not None:
         rates = pass_rates(totals, cut)
         change = rates.with_dif - rates.without_dif

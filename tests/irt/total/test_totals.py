@@ -92,8 +92,11 @@ def test_chance_level_and_interval_of_unsigned_hold_over_noisy_estimates():
     fair[[5, 6, 7, 11, 12, 16, 17]] = X[[2, 3, 4, 9, 10, 13, 14]]
     seen = np.array([totals(fair + e).unsigned for e in noise])
     assert abs(seen.mean() - totals(fair).unsigned_by_chance) < 3 * stats.sem(seen)
-    low, high = np.array([totals(X + e).unsigned_interval(0.5) for e in noise[:40]]).T
-    assert 0.3 < np.mean((low < totals().unsigned) & (totals().unsigned < high)) < 0.7
+    low, high = np.array([totals(X + e).unsigned_interval(1) for e in noise]).T
+    assert 0.6 < np.mean((low < totals().unsigned) & (totals().unsigned < high)) < 0.8
+    assert (
+        np.mean([totals(fair + e).unsigned_interval(1.96)[0] > 0 for e in noise]) < 0.05
+    )
 
 
 def test_an_undetermined_estimate_spoils_only_what_rests_on_it():

@@ -9,7 +9,7 @@ from scipy import stats
 from benchmarks import dtf_study
 from pandas_dif import DIFError, DIFWarning, simulate
 from pandas_dif.irt.marginal import fit
-from tests.support import assert_same
+from tests.support import assert_same, quietly
 
 ITEMS = [f"q{k}" for k in range(10)]
 BANK = pd.DataFrame({"a": 1.5, "b": np.resize([0, 0.8, -0.8], 10)}, ITEMS)
@@ -74,7 +74,18 @@ def test_the_study_recovers_a_known_effect():
 
 
 def test_the_default_anchor_is_the_robust_one():
-    assert_same(dtf(anchor=None), dtf(anchor=ITEMS[2:]))
+    found, named = dtf(anchor=None), dtf(anchor=ITEMS[2:])
+    assert_same(found.drop(columns="p_adjusted"), named.drop(columns="p_adjusted"))
+
+
+def test_items_that_leave_the_anchor_by_chance_are_not_significant():
+    fair = simulate.fixed_form(
+        BANK, n_reference=200, n_focal=200, replications=25, seed=0
+    )
+    found = quietly(dtf, fair, anchor=None, by="replication", cut=None)
+    lucky = found[(found.p_value < 0.05) & ~found.significant]
+    assert len(lucky) > found.significant.sum()
+    assert lucky.note.str.contains("by chance").all()
 
 
 def test_with_every_item_in_the_anchor_there_is_no_effect():
@@ -161,3 +172,8 @@ def test_a_by_cell_with_one_group_keeps_its_row():
 def test_bad_calls(options, message):
     with pytest.raises(DIFError, match=message):
         dtf(**options)
+
+
+def test_a_reversed_item_outside_the_anchor_is_doubted():
+    with pytest.warns(DIFWarning, match="'q0' fall as"):
+        dtf(DATA.assign(q0=1 - DATA.q0))
