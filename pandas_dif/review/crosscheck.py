@@ -14,6 +14,7 @@ from pandas_dif._arrays import Floats
 from pandas_dif._errors import DIFError, check_choice
 from pandas_dif.driver.decision import Decision
 from pandas_dif.driver.docstrings import documented
+from pandas_dif.driver.doubts import Problems
 from pandas_dif.driver.method import Method
 from pandas_dif.driver.result_rows import COMPARISON, sample_block
 from pandas_dif.driver.run import conclude, prepare
@@ -113,9 +114,11 @@ def crosscheck(
         checked = Logistic(covariates, test)
     elif covariates is not None or test != "both":
         raise DIFError('covariates and test are for method="logistic".')
-    blocks = []
+    blocks, problems = [], Problems()
     for sample in prepare(data, options, checked).samples():
-        decision = conclude(checked, sample).decision
+        outcome = conclude(checked, sample)
+        decision = outcome.decision
+        problems.add(outcome.doubts)
         with warnings.catch_warnings(), np.errstate(all="ignore"):
             warnings.simplefilter("ignore")
             pairs = list(
@@ -124,6 +127,7 @@ def crosscheck(
                 else _mantel_haenszel_pairs(decision, correction)
             )
         blocks.append(_block(decision, pairs))
+    problems.voice()
     return tidy(blocks, [*COMPARISON, *_COLUMNS])
 
 

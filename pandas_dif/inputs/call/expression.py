@@ -66,7 +66,7 @@ class Expression:
         single: bool = False,
     ) -> None:
         self.code, self._number, self._single = code, number, single
-        self._learnt: dict[int, Any] = {}
+        self._learned: dict[int, Any] = {}
         #: The column behind each variable and each ``Q("label")``.
         self.columns: dict[Any, Column] = {
             name: names.column(argument, name) for name in _variables(code, names)
@@ -112,12 +112,12 @@ class Expression:
             given = tuple(_number(x, True) for x in given)
         if not learns:
             return function(*given, **named)
-        if site not in self._learnt:
+        if site not in self._learned:
             self._check_spline(given, named)
-            self._learnt[site] = transform = learns()
+            self._learned[site] = transform = learns()
             transform.memorize_chunk(*given, **named)
             transform.memorize_finish()
-        return self._learnt[site].transform(*given, **named)
+        return self._learned[site].transform(*given, **named)
 
     def _check_spline(self, given: tuple[Any, ...], named: dict[str, Any]) -> None:
         """Read a spline's size off its df, degree or knots, or the bases it crosses."""

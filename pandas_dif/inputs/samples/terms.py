@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -38,7 +38,7 @@ _Read = Callable[[Columns, int], Any]
 class _Factor:
     """One factor of a term. It learns its levels from the rows that it is made with."""
 
-    def __init__(self, name: str, read: _Read, data: Columns, length: int) -> None:
+    def __init__(self, read: _Read, data: Columns, length: int) -> None:
         self._read, values = read, read(data, length)
         inner = values.data if is_boxed(values) else values
         self._levels: list[Any] | None = None
@@ -47,10 +47,10 @@ class _Factor:
         if np.ndim(inner) == 1:
             column = native(pd.Series(inner))
             if is_boxed(values) or column.dtype.kind not in "iuf":
-                self._learn_levels(name, column, getattr(values, "levels", None))
+                self._learn_levels(column, getattr(values, "levels", None))
 
-    def _learn_levels(self, name: str, column: pd.Series[Any], given: Any) -> None:
-        codes, cells = factorize(column, f"term {shown(name)}")
+    def _learn_levels(self, column: pd.Series[Any], given: Any) -> None:
+        codes, cells = factorize(column, "term")
         self._usual = {cell: _level(cell) for cell in cells}
         for same in spellings(codes, cells):
             if parse_cell(same[0]) is None:
@@ -69,14 +69,12 @@ class _Factor:
         if self._levels is None:
             flat = np.ndim(values) == 1
             return np.asarray(native(pd.Series(values)) if flat else values, float)
-        codes, cells = pd.factorize(
-            pd.Series(values.data if is_boxed(values) else values)
-        )
+        inner = values.data if is_boxed(values) else values
+        codes, cells = factorize(pd.Series(inner), "term")
         places = {level: place for place, level in enumerate(self._levels)}
         lookup = np.array([*(places.get(self._usual.get(c), -1) for c in cells), -1])
-        coded = pd.Categorical.from_codes(
-            lookup[codes], pd.Index(self._levels, dtype="O")
-        )
+        levels = pd.Index(self._levels, dtype="O", tupleize_cols=False)
+        coded = pd.Categorical.from_codes(lookup[codes], levels)
         return patsy.builtins.C(coded, values.contrast) if is_boxed(values) else coded
 
 
@@ -86,7 +84,7 @@ def _level(cell: Any) -> Any:
 
 @dataclass(frozen=True)
 class Terms:
-    """Terms that have learnt their levels and knots, so they can be evaluated anew."""
+    """Terms that have learned their levels and knots, so they can be evaluated anew."""
 
     #: For each group of terms, its factors by name and patsy's ``DesignInfo``.
     parts: tuple[tuple[dict[str, _Factor], Any], ...] = ()
@@ -95,14 +93,52 @@ class Terms:
     def names(self) -> list[str]:
         return [name for _, info in self.parts for name in info.column_names[1:]]
 
+    def plus(
+        self,
+        terms: list[Term],
+        reader: Callable[[str], _Read],
+        data: Columns,
+        length: int,
+    ) -> Terms:
+        """Learn more terms from ``data``, for a sample of ``length`` rows.
+
+        Their columns are counted before patsy lays them out.
+        """
+        import patsy
+
+        if not terms:
+            return self
+        factors: dict[str, _Factor] = {}
+        used, count = len(self.names), max(map(len, data.values()), default=length)
+        terms = list({frozenset(term): term for term in terms}.values())
+        with formula_errors(" + ".join(map(":".join, terms))):
+            for term in terms:
+                for code in term:
+                    factors[code] = factors.get(code) or _Factor(
+                        reader(code), data, count
+                    )
+                used += math.prod(factors[code].width for code in term)
+                spanned = math.prod(factors[code].span for code in term) - 1
+                what = f"the terms up to {shown(':'.join(term))}"
+                check_size(what, max(used, spanned), length)
+            values = {name: factor(data, count) for name, factor in factors.items()}
+            products = [patsy.Term(map(patsy.LookupFactor, term)) for term in terms]
+            (info,) = patsy.design_matrix_builders(
+                [[patsy.INTERCEPT, *products]],
+                lambda: iter([values]),
+                patsy.EvalEnvironment([]),
+                patsy.NAAction(NA_types=[]),
+            )
+        return Terms((*self.parts, (factors, info)))
+
     def matrix(self, data: Columns, length: int) -> Floats:
         """Column × row, without the intercept."""
         import patsy
 
         blocks, keep = [np.empty((0, length))], patsy.NAAction(NA_types=[])
         for factors, info in self.parts:
-            values = {name: factor(data, length) for name, factor in factors.items()}
             with formula_errors(" + ".join(factors)):
+                values = {name: read(data, length) for name, read in factors.items()}
                 built = patsy.build_design_matrices([info], values, NA_action=keep)[0]
             blocks.append(np.asarray(built).T[1:])
         matrix = np.vstack(blocks)
@@ -171,35 +207,29 @@ def model_terms(sample: Sample) -> ModelTerms:
     names = carried_names(roles)
     frame = sample.columns(names.labels)
     data = {k: native(frame.iloc[:, place]) for place, k in enumerate(names.labels)}
-    people, count = data, length
+    people = data
     if roles.match_term or roles.terms:
         places = _one_row_a_person(sample, data)
-        people, count = (
-            {k: native(v.take(places)) for k, v in data.items()},
-            len(places),
-        )
+        people = {k: native(column.take(places)) for k, column in data.items()}
 
     def reader(code: str) -> _Read:
         if column := plain_column("covariates", code, names):
             return partial(_bare, column.name)
         return Expression("covariates", code, names, number=code == roles.match_term)
 
-    match: list[Term] = [(roles.match_term,)] if roles.match_term else []
-    groups = [(terms, reader) for terms in (match, roles.terms) if terms] + [
-        ([(str(column.name),)], lambda _, label=column.name: partial(_bare, label))
-        for column in roles.covariates
-    ]
-    parts, used = [], 0
-    for terms, read in groups:
-        parts.append(_learn(terms, read, people, count, used, length))
-        used += len(parts[-1][1].column_names) - 1
-        check_size("the terms", used, length)
-    found = ModelTerms(
-        data, Terms((*parts[: len(match)],)), Terms((*parts[len(match) :],))
-    )
-    if match and not found.match.names:
-        raise DIFError(f"The matching term {roles.match_term!r} has only one level.")
-    return found
+    match = Terms()
+    if roles.match_term:
+        match = match.plus([(roles.match_term,)], reader, people, length)
+        if not match.names:
+            raise DIFError(
+                f"The matching term {roles.match_term!r} has only one level."
+            )
+    others = Terms().plus(roles.terms, reader, people, length)
+    for column in roles.covariates:
+        lookup = {str(column.name): partial(_bare, column.name)}
+        others = others.plus([(*lookup,)], lookup.__getitem__, people, length)
+    check_size("the terms", len(match.names + others.names), length)
+    return ModelTerms(data, match, others)
 
 
 def _bare(label: Label, data: Columns, length: int) -> pd.Series[Any]:
@@ -208,7 +238,7 @@ def _bare(label: Label, data: Columns, length: int) -> pd.Series[Any]:
 
 
 def _one_row_a_person(sample: Sample, data: Columns) -> Any:
-    """The rows that knots and means are learnt from, whatever the data's layout."""
+    """The rows that knots and means are learned from, whatever the data's layout."""
     rows = sample.rows
     places = np.arange(len(rows))
     if rows.person is not None:
@@ -219,39 +249,3 @@ def _one_row_a_person(sample: Sample, data: Columns) -> Any:
     times = rows.weight[places]
     times = np.ceil(times * min(1, _limits.MODEL_PEOPLE / max(float(times.sum()), 1)))
     return np.repeat(places, np.maximum(times, 1).astype(np.intp))
-
-
-def _learn(
-    terms: Sequence[Term],
-    reader: Callable[[str], _Read],
-    data: Columns,
-    count: int,
-    used: int,
-    length: int,
-) -> tuple[dict[str, _Factor], Any]:
-    """Count the terms' columns on ``count`` rows, and only then let patsy lay them out.
-
-    Other terms have ``used`` some columns, and the whole sample has ``length`` rows.
-    """
-    import patsy
-
-    factors: dict[str, _Factor] = {}
-    for term in {frozenset(term): term for term in terms}.values():
-        for code in term:
-            if code not in factors:
-                factors[code] = _Factor(code, reader(code), data, count)
-        used += math.prod(factors[code].width for code in term)
-        spanned = math.prod(factors[code].span for code in term) - 1
-        check_size(
-            f"the terms up to {shown(':'.join(term))}", max(used, spanned), length
-        )
-    values = {name: factor(data, count) for name, factor in factors.items()}
-    with formula_errors(" + ".join(factors)):
-        products = [patsy.Term(map(patsy.LookupFactor, term)) for term in terms]
-        (info,) = patsy.design_matrix_builders(
-            [list(dict.fromkeys([patsy.INTERCEPT, *products]))],
-            lambda: iter([values]),
-            patsy.EvalEnvironment([]),
-            patsy.NAAction(NA_types=[]),
-        )
-    return factors, info

@@ -10,6 +10,7 @@ import pandas as pd
 
 from pandas_dif._errors import DIFError, check_choice, shown, warn
 from pandas_dif.driver.docstrings import documented
+from pandas_dif.driver.doubts import Problems
 from pandas_dif.driver.run import conclude, only_sample, prepare
 from pandas_dif.inputs.call.options import (
     Bins,
@@ -98,11 +99,11 @@ def logistic_model(
     options, method = Options.of(locals()), Logistic(covariates, test)
     check_choice("model", model, get_args(Model))
     sample = only_sample(prepare(data, options, method), "logistic_model")
-    decision = conclude(method, sample).decision
-    sample, place = (
-        replace(sample, anchor=decision.sample.anchor),
-        get_args(Model).index(model),
-    )
+    outcome, problems = conclude(method, sample), Problems()
+    problems.add(outcome.doubts)
+    problems.voice()
+    decision, place = outcome.decision, get_args(Model).index(model)
+    sample = replace(sample, anchor=decision.sample.anchor)
     ours, name = source(sample).fit(None), shown(sample.book.items[sample.studied[0]])
     lacking = place > 0 and np.isnan(ours.df[0, place - 1])
     separated = ours.separated[0, : place + 1]

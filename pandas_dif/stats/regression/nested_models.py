@@ -80,7 +80,7 @@ def _nested(batch: Batch, result: Logistic) -> Bools:
     base, grouped, n = full - n_scores - 1, full - n_scores, totals.sum(axis=1)
     # The first model gives only its likelihood, whose error grows as n × tolerance³.
     # A variance is taken before the last step, so that must then be tiny.
-    rough = 1e-5 if problem.length < 5000 else float(1e-5 / n.max()) ** (1 / 3)
+    rough = 1e-5 if problem.length < 5000 else (1e-5 / max(*n, 5000)) ** (1 / 3)
     first = maximise(begun := start(problem, base), base, rough)
     second = maximise(first, grouped, 1e-7)
     third = maximise(second, full, min(rough, 1e-5) if batch.squares is None else 1e-7)

@@ -68,13 +68,12 @@ def start(problem: Problem, count: int) -> Fit:
     beta = np.hstack([logits[:, :1], -np.diff(logits)]) @ onto_basis
     if np.diff(design.starts, append=length).min() > 400 * _THIN:
         rows = np.r_[0:length:_THIN, length : len(basis.weight)]
-        unit = Design(
-            basis.unit.columns[:, rows], design.n_local, -(-design.starts // _THIN)
-        )
+        starts = -(-design.starts // _THIN)
+        unit = Design(basis.unit.columns[:, rows], design.n_local, starts)
         sides = problem.people[:, ::_THIN], problem.rarer[:, ::_THIN]
         some = Problem(unit, *sides, problem.between / _THIN, problem.cells, totals)
         thin = _at(
-            some, replace(basis, unit=unit, weight=basis.weight[rows]), beta.copy()
+            some, Basis(unit, basis.weight[rows], unit, basis.reach), beta.copy()
         )
         rough = _climb(thin, count, 0.1, _FLAT_IN_BATCH)
         beta[rough.converged] = rough.beta[rough.converged]
@@ -102,16 +101,12 @@ def maximise(before: Fit, count: int, tolerance: float) -> Fit:
     if len(fit.step) > 1:
         return _climb(fit, count, tolerance, _FLAT_IN_BATCH)
     for _ in range(_ROUNDS):
-        fit = _climb(
-            replace(fit, converged=np.ones(1, bool)), count, tolerance, -np.inf
-        )
-        flattest, problem, basis = (
-            fit.information.flattest,
-            fit.likelihood.problem,
-            fit.basis,
-        )
-        if fit.converged[0] and flattest[0] >= _FLAT:
+        fit = replace(fit, converged=np.ones(1, bool))
+        fit = _climb(fit, count, tolerance, -np.inf)
+        flattest = fit.information.flattest[0] if fit.converged[0] else 0
+        if flattest >= _FLAT:
             return fit
+        problem, basis = fit.likelihood.problem, fit.basis
         step, eta = basis.unit.combine(np.vstack([fit.step, fit.point.beta]))
         found = _separation(problem, basis.raw.first(count), step, least=0.01)
         if not found.any():
@@ -121,7 +116,7 @@ def maximise(before: Fit, count: int, tolerance: float) -> Fit:
             basis = orthonormal(basis.raw, problem.weight)
             beta = basis.unit.products(eta * basis.weight)[None]
             fit = _at(problem, basis, beta, found if fit.escape is None else fit.escape)
-        elif fit.converged[0] and flattest[0] > NOISE:
+        elif flattest > NOISE:
             return fit
     return replace(fit, converged=np.zeros(1, bool))
 

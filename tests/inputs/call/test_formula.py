@@ -140,7 +140,7 @@ def numbers(frame, method, formula):
     "term",
     [
         "I(q2 + q3 + q4 + q5)",
-        "I(100 * q2 + 100 * q3 - q4)",
+        "I((100 * q2 + 100 * q3) / 100 - q4)",
         "I(-q2 + 2 ** (q3 + q4))",
         "I((q2 > 0) + (q3 > 0) + (q4 == 1))",
         "np.add(q2, q3)",

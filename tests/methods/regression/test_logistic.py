@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy import special, stats
 
-from pandas_dif import DIFError, DIFWarning
+from pandas_dif import DIFError, DIFWarning, Survey
 from pandas_dif.stats.regression import newton
 from tests.support import (
     LONG,
@@ -367,3 +367,10 @@ def test_compare_gives_logistics_own_rows(frame):
         logistic(frame, covariates="age"),
     )
     assert_same(stacked.loc[stacked.method == "logistic", own.columns], own)
+
+
+@pytest.mark.parametrize("match", ["total", "theta"])
+def test_curves_under_a_survey_are_weighted(frame, match):
+    call = {"formula": f"q3 ~ g | {match}", "method": "logistic"}
+    got = frame.dif.curves(**call, survey=Survey("count"))
+    assert_allclose(got["mean"], frame.dif.curves(**call, freq_weights="count")["mean"])
