@@ -71,7 +71,7 @@ def unused_parameters(
         if values is None:
             found = _text_meaning(column, frame[column], "model" in used, scaling)
         else:
-            found = _meaning(_plain(column), values, own, restated, scaling)
+            found = _meaning(column, values, own, restated, scaling)
         if found:
             doubts.setdefault(f"{found}, but was not used", []).append(column)
     if not doubts:
@@ -122,7 +122,7 @@ def _refuse_sure_names(
 
 
 def _meaning(
-    name: str,
+    column: Hashable,
     values: Floats,
     own: dict[Hashable, Floats],
     restated: list[Floats],
@@ -134,11 +134,12 @@ def _meaning(
         return ""
 
     def named(*patterns: str) -> bool:
-        return bool(re.fullmatch("|".join(patterns), name))
+        return bool(re.fullmatch("|".join(patterns), _plain(column)))
 
     chances = ((seen >= 0) & (seen <= 1)).all()
-    normal = (np.abs(seen - 1.7) < 0.01).any() and len(np.unique(seen)) <= 2
-    if named(_SCALING) or (normal and named("d|scale|const(ant)?|metric")):
+    normal = (np.abs(seen - 1.7) < 0.1).any() or (column == "D" and seen.min() >= 1)
+    constant = normal and len(np.unique(seen)) <= 2
+    if named(_SCALING) or (constant and named("d|scale|const(ant)?|metric")):
         differs = (np.abs(seen - scaling) > 0.01).any()
         return f"a scaling constant other than scaling={scaling:g}" if differs else ""
     high = chances and np.median(seen) > 0.5

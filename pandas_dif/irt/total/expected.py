@@ -127,11 +127,18 @@ class Totals:
         return float(np.sqrt(2 / np.pi) * WEIGHTS @ self.difference_errors)
 
     def unsigned_interval(self, z: float) -> tuple[float, float]:
-        """``z`` standard errors each way; from 0 if noise alone could give as much."""
+        """``z`` standard errors each way.
+
+        If noise alone could give as much, only the signed effect lifts it off 0.
+        """
         signs = np.sign(self.difference)
         reach = z * self.mean_error(self.difference * signs, self._slopes * signs)
         real = self.unsigned > z * WEIGHTS @ self.difference_errors
-        return float(np.maximum(self.unsigned - reach, 0) * real), self.unsigned + reach
+        ends = [
+            (self.unsigned - reach) * real,
+            abs(self.signed) - z * self.signed_error,
+        ]
+        return float(np.max([*ends, 0])), self.unsigned + reach
 
     def _errors(self, gradients: Floats) -> Floats:
         """Of some functions. An estimate that they do not depend on may have NaN."""

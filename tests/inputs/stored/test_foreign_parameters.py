@@ -23,6 +23,7 @@ CALLS = [
         ("d", 0.85, "upper asymptote"),
         ("d", [1, 1, 0.9], "upper asymptote"),
         ("Upper Asymptote", 0.9, "upper asymptote"),
+        ("D", 2.5, "scaling constant"),
         ("slip", 0.05, "slip"),
         ("scaling_constant", 2.0, "scaling constant"),
         ("a2", [0, 0, 0.7], "second dimension"),

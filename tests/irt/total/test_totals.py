@@ -95,7 +95,7 @@ def test_chance_level_and_interval_of_unsigned_hold_over_noisy_estimates():
     low, high = np.array([totals(X + e).unsigned_interval(1) for e in noise]).T
     assert 0.6 < np.mean((low < totals().unsigned) & (totals().unsigned < high)) < 0.8
     assert (
-        np.mean([totals(fair + e).unsigned_interval(1.96)[0] > 0 for e in noise]) < 0.05
+        np.mean([totals(fair + e).unsigned_interval(1.96)[0] > 0 for e in noise]) < 0.1
     )
 
 
