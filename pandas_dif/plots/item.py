@@ -52,7 +52,7 @@ def draw(pictures: Sequence[Picture], kinds: list[str], ax: Any) -> list[Axes]:
     cells = ((picture, kind) for picture in pictures for kind in kinds)
     for one, (picture, kind) in zip(axes, cells, strict=True):
         room = style.inches(one)[0] if ax is not None else size[0] - 0.7
-        title = item_title(picture.item) + KINDS[kind][0]
+        title = item_title(picture.item) + KINDS[kind][0] * (not picture.options)
         title += f"\n{picture.sides.title}" * (comparisons > 1)
         if shared and comparisons > 1:
             roles = _groups(replace(picture, sides=_ANY), style.GROUPS)
@@ -231,13 +231,12 @@ def _shares(ax: Axes, picture: Picture, y: str) -> Entries:
         if high > score and not boundaries:
             label = f"scores {score:g}–{high:g}, merged"
         if picture.options:
-            keyed = score in picture.keyed
-            label = wrap(picture.options[score], 14) + " (key)" * keyed
-            shade = style.INK if keyed else next(wrong)
+            label = wrap(picture.options[int(score)], 14) + " (key)" * (score == 0)
+            shade = next(wrong) if score else style.INK
         chosen = tuple(frame[frame["response"] == score] for frame in frames)
         for role, look in plain.items():
             _trace(ax, chosen, role, y, replace(look, color=shade))
-        if len(ends) <= 12 or place % (len(ends) // 6) == 0:
+        if len(ends) <= 12 or picture.options or place % (len(ends) // 6) == 0:
             entries[label] = Patch(color=shade)
     ax.set_ylim(-0.03, 1.03)
     set_span(ax, picture)

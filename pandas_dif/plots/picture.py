@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -39,9 +39,8 @@ class Picture:
     #: The score distributions, in the column ``people``.
     people: pd.DataFrame
     fit: str = ""
-    #: If the item's scores stand for answer options: each one's name, and the keyed.
-    options: Mapping[float, str] = field(default_factory=dict)
-    keyed: frozenset[float] = frozenset()
+    #: If the item's scores stand for answer options: their names, the key first.
+    options: Sequence[str] = ()
 
     @property
     def looks(self) -> dict[str, style.Look]:

@@ -158,5 +158,5 @@ def effect(row: Mapping[str, Any] | str, sides: Sides, alpha: float) -> str:
         low, high = (f"{abs(x):.2f} {'higher' if x > 0 else 'lower'}" for x in reach)
         text += f" ({coverage(alpha)} interval: from {low} to {high})"
     text += f". That is {abs(row['standardized']):.2f} of a standard deviation"
-    text += ", and may be chance" * bool(reach[0] <= 0 <= reach[1])
+    text += ", and may be chance" * (not row["significant"])
     return f"{text}. {row['note']}".strip()

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any, Literal, get_args
 
 import pandas as pd
@@ -21,9 +21,12 @@ from pandas_dif.inputs.call.options import (
     Versus,
 )
 from pandas_dif.inputs.call.survey import Survey
+from pandas_dif.inputs.reading.data import Data
+from pandas_dif.inputs.samples.sample import Sample
+from pandas_dif.methods.regression.chosen_options import read_chosen
 from pandas_dif.plots import require
 from pandas_dif.review.curves import Fit, read_for_fit
-from pandas_dif.review.pictures.items import pictures
+from pandas_dif.review.pictures.items import option_pictures, pictures
 from pandas_dif.review.pictures.naming import check_favors
 
 if TYPE_CHECKING:
@@ -63,6 +66,9 @@ def plot_item(
     se: Values = None,
     information: Values = None,
     options: Mapping[str, Any] | None = None,
+    key: Any = None,
+    omitted: Any = None,
+    exact: bool = False,
     min_people: int | None = None,
     favors: str = "favors",
     ax: Axes | Iterable[Axes] | None = None,
@@ -100,6 +106,13 @@ def plot_item(
         For ``"kernel_catsib"``: the test information, in place of `se`.
     options : dict, optional
         The fitting method's own arguments, such as ``{"covariates": "age"}``.
+    key : dict or Series by item, list or str, optional
+        Take the items as raw answers with this key, as :func:`distractors` does, and
+        draw the share who chose each option.
+    omitted : value, list of values, or dict of these by item, optional
+        With `key`: the codes that stand for no answer.
+    exact : bool, default False
+        With `key`: compare answers letter for letter.
     min_people : int, optional
         Merge neighbouring strata until each observed point has this many people of each
         group. The matching is kept: in a point, the reference group is weighted to the
@@ -129,33 +142,62 @@ def plot_item(
     """
     shared = Options.of(locals())
     require("plot_item", "matplotlib")
-    from pandas_dif.plots.item import MOST_PANELS, draw
+    from pandas_dif.plots.item import draw
     from pandas_dif.plots.style import finish
 
     check_choice("kind", kind, get_args(Kind))
     if min_people is not None:
         check_number("min_people", min_people, at_least=0, whole=True)
     check_favors(favors)
-    checked, fitter = read_for_fit(data, shared, locals())
-    count = sum(len(one.studied) for one in checked.analyses(pooled=fitter.pooled))
+    if key is None:
+        if omitted is not None or exact:
+            raise DIFError("omitted and exact are for raw answers: give key= too.")
+        checked, fitter = read_for_fit(data, shared, locals())
+        drawn = _in_order(
+            checked,
+            lambda one: pictures(
+                one, fitter, range(len(one.studied)), min_people, favors=favors
+            ),
+            ax,
+        )
+        return finish(draw(drawn, _kinds(kind, drawn, fitter.name), ax))
+    others = (model, survey, se, information, options, continuous or None)
+    if (
+        kind not in ("curves", "categories")
+        or method != "observed"
+        or any(x is not None for x in others)
+    ):
+        raise DIFError(
+            "With key, the plot is of the options' observed shares: drop kind, method, "
+            "survey and the methods' own arguments."
+        )
+    chosen = read_chosen(data, shared, key, omitted, exact)
+    drawn = _in_order(
+        chosen.data,
+        lambda one: option_pictures(
+            one, chosen.tables(one), chosen.options(one), min_people
+        ),
+        ax,
+    )
+    return finish(draw(drawn, ["categories"], ax))
+
+
+def _in_order(
+    data: Data, of_sample: Callable[[Sample], Iterable[Picture]], ax: Any
+) -> list[Picture]:
+    """Every comparison's pictures, item by item."""
+    from pandas_dif.plots.item import MOST_PANELS
+
+    count = sum(len(one.studied) for one in data.analyses())
     if count > MOST_PANELS and ax is None:
         raise DIFError(
             f"These items and comparisons make {count:,} panels, and {MOST_PANELS} is "
             "the most. Name fewer in item= (in long data, studied=) or focal=, and "
             "give the test's items as anchor=."
         )
-    found = [
-        (item, picture)
-        for one in checked.samples(pooled=fitter.pooled)
-        for item, picture in zip(
-            one.studied,
-            pictures(one, fitter, range(len(one.studied)), min_people, favors=favors),
-            strict=True,
-        )
-    ]
-    order = checked.studied.tolist()
-    drawn = [picture for _, picture in sorted(found, key=lambda x: order.index(x[0]))]
-    return finish(draw(drawn, _kinds(kind, drawn, fitter.name), ax))
+    order = [data.book.items[item] for item in data.studied]
+    found = [picture for sample in data.samples() for picture in of_sample(sample)]
+    return sorted(found, key=lambda picture: order.index(picture.item))
 
 
 def _kinds(kind: str, drawn: list[Picture], method: str) -> list[str]:

@@ -107,6 +107,27 @@ def test_a_grid_has_the_panels_of_single_calls(exam):
     assert_readable(axes)
 
 
+def test_each_options_share_is_drawn_from_raw_answers():
+    frame = simulate(people=900)
+    items, rng = items_of(frame), np.random.default_rng(0)
+    total = frame[items].sum(axis=1)
+    for item, wrong in zip(items, [["A", "$_c"], *[["A", "C", "D"]] * 5], strict=True):
+        frame[item] = np.where(frame[item], "B", rng.choice(wrong, len(frame)))
+    call = {"anchor": items, "group": "g", "key": dict.fromkeys(items, "B")}
+    ax, _ = frame.dif.plot_item(item=["q1", "q2"], **call, min_people=0)
+    assert drawing.legend(ax)[2:] == ["B (key)", "$_c", "A"]
+    shares = pd.crosstab([frame.g, total], frame.q1, normalize="index").loc["M"]
+    drawn = [x.get_ydata() for x in ax.lines if x.get_label() == "observed focal share"]
+    assert_allclose(np.transpose(drawn), shares[["B", "$_c", "A"]])
+    assert_readable(ax)
+
+    result = frame.dif.distractors(item=["q1", "q2"], **call)
+    ax = result.dif.plot()
+    assert list(drawing.rows_of(ax).values())[:3] == ["q1: $_c", "q1: A", "q2: A"]
+    assert [x for _, x, _, _ in drawing.points(ax)] == result.estimate.tolist()
+    assert "← draws g=M" in ax.get_xlabel()
+
+
 def test_too_many_panels_are_refused_before_any_is_made():
     frame = simulate(items=31, groups="abc")
     with pytest.raises(DIFError, match="62 panels"):
@@ -116,7 +137,7 @@ def test_too_many_panels_are_refused_before_any_is_made():
 def test_survey_weights_act_as_repeated_rows():
     frame = simulate(people=600, categories=3).assign(w=lambda f: 1 + 3 * f.q2)
     call = {"item": "q1", "anchor": items_of(frame), "group": "g"}
-    for method in ("observed",):
+    for method in ("logistic", "observed"):
         found = frame.dif.curves(**call, method=method, survey=Survey("w"))
         repeated = frame.dif.curves(**call, method=method, freq_weights="w")
         columns = ["score", "mean", "difference", "impact_share"]
@@ -211,6 +232,8 @@ def test_degenerate_items_are_drawn(exam, change):
     [
         ({"formula": "q1 ~ gender + language | total", "ax": new_axes()}, "3 panels"),
         ({"method": "logistic", "model": "rasch"}, "not an option of logistic"),
+        ({"key": "A", "kind": "impact"}, "drop kind"),
+        ({"omitted": 9}, "give key="),
         ({"survey": "total"}, "must be a pandas_dif.Survey"),
         ({"kind": "icc"}, "Choose from 'curves'"),
         ({"min_people": -1}, "min_people"),

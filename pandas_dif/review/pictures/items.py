@@ -5,18 +5,19 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from pandas_dif._errors import DIFError
+from pandas_dif.counting import Tables
 from pandas_dif.driver.method import Method
 from pandas_dif.inputs.samples.sample import Sample
-from pandas_dif.results.wording import FAVORS, fit_name
+from pandas_dif.results.wording import FAVORS, fit_name, name
 from pandas_dif.review.curves import curve_block, curve_frame, fits_curves, fitted
 from pandas_dif.review.pictures.naming import axis_of, sides_of
-from pandas_dif.review.pictures.points import observed_points
+from pandas_dif.review.pictures.points import observed_points, points
 from pandas_dif.stats.curves import Curves
 
 if TYPE_CHECKING:
@@ -48,11 +49,24 @@ def pictures(
     for row, seen in enumerate(
         observed_points(sample, method, rows, min_people, in_report)
     ):
-        found = picture(sample, row, seen, model and model.of_item(row), favors)
+        found = _picture(sample, row, seen, model and model.of_item(row), favors)
         yield replace(found, axis=axis_of(sample, method), fit=fit)
 
 
-def picture(
+def option_pictures(
+    sample: Sample, tables: Tables, options: list[list[Any]], min_people: float | None
+) -> Iterator[Picture]:
+    """A picture of each studied item's answer options, of which the first is keyed."""
+    for place, labels in enumerate(options):
+        seen = points(sample, tables, None, place, min_people, smooth=True)
+        codes = np.minimum(tables.scores[place], len(labels) - 1)
+        coded = replace(sample, scores=np.tile(codes, (len(sample.scores), 1)))
+        yield replace(
+            _picture(coded, place, seen, None), options=list(map(name, labels))
+        )
+
+
+def _picture(
     sample: Sample,
     place: int,
     seen: tuple[Curves, Curves] | None,
@@ -63,14 +77,14 @@ def picture(
     from pandas_dif.plots.picture import Picture
 
     one = replace(sample, studied=sample.studied[place : place + 1])
-    item, (points, people) = int(one.studied[0]), seen or (None, model)
+    item, (observed, people) = int(one.studied[0]), seen or (None, model)
     return Picture(
         item=sample.book.items[item],
         sides=sides_of(sample, favors),
         axis=axis_of(sample, None),
         scores=np.unique(sample.scores[item]),
-        observed=_frame(one, points),
-        observed_shares=_frame(one, points, categories=True),
+        observed=_frame(one, observed),
+        observed_shares=_frame(one, observed, categories=True),
         fitted=_frame(one, model),
         fitted_shares=_frame(one, model, categories=True),
         people=_frame(one, people),
