@@ -123,6 +123,10 @@ class Names:
         elif is_mask(selector):
             labels = picked(argument, selector, self.labels)
             selector = labels
+        elif self._kind != "item" and self._are_values(selector):
+            raise DIFError(
+                f"{argument} must name {self._kind}s, not hold their values."
+            )
         else:
             labels = self._listed(selector)
         if not labels:

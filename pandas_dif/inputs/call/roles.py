@@ -12,9 +12,10 @@ import pandas as pd
 
 from pandas_dif import _limits
 from pandas_dif._arrays import Floats
-from pandas_dif._errors import DIFError, shown
+from pandas_dif._errors import DIFError
 from pandas_dif.inputs.call import formula as formulas
 from pandas_dif.inputs.call.columns import Column, Names, as_list
+from pandas_dif.inputs.call.conflicts import check_roles
 from pandas_dif.inputs.call.masks import is_mask, picked
 from pandas_dif.inputs.call.options import Label, Labels, Needs, Options, Selector
 from pandas_dif.inputs.values.numbers import as_numbers
@@ -100,7 +101,7 @@ def assign(names: Names, options: Options, needs: Needs) -> Roles:
     replicates = names.columns("replicates", needs.replicates)
     roles = Roles(
         response=None if response is None else names.column("response", response),
-        persons=names.columns("person", options.person),
+        persons=names.labelling("person", options.person),
         groups=names.labelling("group", options.group),
         match=None if match is None else names.values("match", match),
         within=names.labelling("within", options.within),
@@ -131,9 +132,7 @@ def assign(names: Names, options: Options, needs: Needs) -> Roles:
         unordered=needs.unordered and matched,
     )
     roles = _with_items(roles, formula, names, options)
-    _check_matching(roles, options, needs, matched)
-    _check_layout(roles, options, needs)
-    _check_overlap(roles)
+    check_roles(roles, options, needs)
     return _with_amounts(roles) if needs.continuous else roles
 
 
@@ -264,69 +263,3 @@ def _with_items(
         or sweeps(options.anchor)
         or bool(formula and formula.has_dot),
     )
-
-
-def _check_matching(
-    roles: Roles, options: Options, needs: Needs, matched: bool
-) -> None:
-    if needs.group and not roles.groups:
-        raise DIFError("group is required: name the column that holds the groups.")
-    if needs.score == "match" and not matched:
-        raise DIFError("match is required: name the column of ability estimates.")
-    if needs.score == "none" and matched:
-        raise DIFError(
-            "This method does not match on a score: drop match, or the formula's "
-            "part after |."
-        )
-    if matched and options.purify:
-        raise DIFError(
-            "purify recomputes the total without the flagged items, so it cannot be "
-            "used with match. Drop match to match on the total, or drop purify."
-        )
-    if matched and options.anchor is not None:
-        raise DIFError(
-            "anchor chooses the items of the total, which match replaces. Drop one."
-        )
-
-
-def _check_layout(roles: Roles, options: Options, needs: Needs) -> None:
-    if roles.response is None:
-        for argument in ("person", "studied"):
-            if getattr(options, argument) is not None:
-                raise DIFError(
-                    f"{argument} is for long data, with one row a response. Name the "
-                    f"column of responses with response=, or drop {argument}."
-                    + " In wide data, item= lists the studied items and anchor= those "
-                    "of the total." * (argument == "studied")
-                )
-    elif roles.person is None:
-        if roles.totals:
-            raise DIFError(
-                "A total from long data needs person=, the column of person ids. "
-                "Or give the matching score as match=."
-            )
-        if needs.persons or options.missing == "drop":
-            why = "This method" if needs.persons else 'missing="drop"'
-            raise DIFError(
-                f"{why} needs person=, the column of person ids, with long data."
-            )
-
-
-def _check_overlap(roles: Roles) -> None:
-    """Refuse a column in two parts that exclude each other."""
-    # Where ids restart in each group or cell, its column is part of the id.
-    labels = {column.name for column in (*roles.groups, *roles.by, *roles.within)}
-    ids = [c for c in roles.persons if len(roles.persons) < 2 or c.name not in labels]
-    single = [roles.response, *ids, roles.match, roles.weights]
-    columns = [*roles.items, *roles.groups, *roles.by, *roles.within, *single]
-    parts: dict[Label, str] = {}
-    for column in columns:
-        if column is None or column.compute:
-            continue
-        first = parts.setdefault(column.name, column.argument)
-        both = {first, column.argument}
-        if len(both) > 1 and not both <= {"by", "within", "match"}:
-            raise DIFError(
-                f"Column {shown(column.name)} is given as both {first} and "
-                f"{column.argument}. Take it out of one of them."
-            )

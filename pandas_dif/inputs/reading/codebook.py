@@ -8,7 +8,6 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from pandas_dif import _limits
 from pandas_dif._arrays import Ints, translate
@@ -135,18 +134,20 @@ def _check_persons(
             int(row if rows.position is None else rows.position[row])
         )
 
-    def check_constant(column: Column | None, values: NDArray[Any] | None) -> None:
+    def check_constant(column: Column | None, values: Any, labels: Any = None) -> None:
         row = None if values is None else rows.changing_row(values)
-        if column and row is not None:
-            named = shown(column.name) if column.argument == "group" else "..."
+        if column and row is not None and rows.person is not None:
+            held = np.unique(values[rows.person == rows.person[row]]).tolist()
+            named = shown(column.name) if labels else "..."
             raise DIFError(
-                f"The {column} changes within person {name_at(row)}. It must be the "
+                f"The {column} changes within person {name_at(row)}: "
+                f"{listing(labels[x] if labels else x for x in held)}. It must be the "
                 "same in all of a person's rows. If ids restart in each group, school "
                 f"or form, add that column to the id: person=[{named}, {ids}]."
             )
 
-    for column, codes in zip(roles.groups, groups, strict=True):
-        check_constant(column, codes)
+    for place, column in enumerate(roles.groups):
+        check_constant(column, groups[place], [*book.levels[place].labels, None])
     row = repeated_row(responses)
     if row is not None:
         raise DIFError(

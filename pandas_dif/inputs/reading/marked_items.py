@@ -8,7 +8,7 @@ import pandas as pd
 
 from pandas_dif._errors import DIFError, listing
 from pandas_dif.inputs.call.columns import Names, aligned
-from pandas_dif.inputs.call.masks import flags
+from pandas_dif.inputs.call.masks import flags, picked
 from pandas_dif.inputs.call.options import Label
 from pandas_dif.inputs.samples.codes import Codebook
 from pandas_dif.inputs.samples.rows import Parts
@@ -25,6 +25,11 @@ def marked_items(
         if rows.isin(marks.index).all() if indexed else len(marks) == len(rows):
             marks = aligned(argument, marks if indexed else marks.to_numpy(), rows)
             return _by_row(argument, marks, book, frames.whole)
+        if not indexed and len(marks) == len(book.items):
+            met = factorize(book.roles.items[0].read(frames.whole), argument)[1]
+            # The mask may follow unique() or a sort: here they are the same.
+            if met == book.items and pd.Index(met).is_monotonic_increasing:
+                return picked(argument, mask, met)
     # Bare numbers may as well be those of some other frame's rows.
     bare = marks.index.dtype.kind in "iu" and marks.index.name is None
     if not indexed or (bare and set(marks.index) != set(book.items)):

@@ -85,7 +85,7 @@ def test_mistakes_in_the_data(frame, message):
         (
             LOG.assign(gender=LOG.gender.mask(LOG.index == 3, "X")),
             {},
-            "within person 1003",
+            "within person 1003: '[FM]', 'X'",
         ),
         (LOG.assign(gender=LOG.gender.mask(LOG.index == 3)), {}, "some rows only"),
     ],

@@ -46,7 +46,7 @@ def test_series_beside_labels_and_as_by_or_within():
     assert_same(mh(group=[FRAME.g, "form"]), mh(group=["g", "form"]))
     assert_same(mh(group=pd.Series(["g", "form"])), mh(group=["g", "form"]))
     assert_same(mh(group=FRAME.g, focal={"g": "F"}), mh(focal="F"))
-    assert_same(mh(LOG, group=LOG.g), mh())
+    assert_same(mh(LOG, group=LOG.g, person=LOG.id), mh())
     assert_same(mh(FRAME[["g", *ITEMS]], item=slice(None), group=FRAME.g), mh())
     for role in ("by", "within"):
         found = mh(FRAME.drop(columns="form"), **{role: FRAME.form})
@@ -54,6 +54,8 @@ def test_series_beside_labels_and_as_by_or_within():
 
 
 def test_values_that_do_not_line_up():
+    with pytest.raises(DIFError, match="item must name columns"):
+        mh(item=FRAME.q1, match="theta")
     with pytest.raises(DIFError, match=r"299,.*300 rows"):
         mh(group=FRAME.g.to_numpy()[1:])
     with pytest.raises(DIFError, match="cannot be aligned"):
@@ -85,7 +87,7 @@ def test_a_mask_picks_items_of_a_log(numbered, argument):
     ("mask", "message"),
     [
         (LOG.g == "F", "only some rows of 'q1'"),
-        ([True, False] * 3, "List the ids"),
+        ([True, False] * 2, "List the ids"),
         (pd.Series([True, False] * 3), "List the ids"),
         ((LOG.question == "q1").astype("boolean").shift(), "fillna"),
         (LOG.question == "q9", "selects no item"),
@@ -94,6 +96,12 @@ def test_a_mask_picks_items_of_a_log(numbered, argument):
 def test_a_mask_that_picks_no_whole_items(mask, message):
     with pytest.raises(DIFError, match=message):
         mh(LOG, studied=mask)
+
+
+def test_a_bare_mask_over_the_ids_needs_their_order_to_be_plain():
+    assert_same(mh(LOG, studied=[True, False] * 3), mh(LOG, studied=ITEMS[::2]))
+    with pytest.raises(DIFError, match="List the ids"):
+        mh(LOG[::-1], studied=[True, False] * 3)
 
 
 def test_a_mask_picks_columns():
