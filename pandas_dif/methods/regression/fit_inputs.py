@@ -16,6 +16,7 @@ from pandas_dif.inputs.samples.responses import Wide, dense
 from pandas_dif.inputs.samples.rows import Weigh
 from pandas_dif.inputs.samples.sample import Sample
 from pandas_dif.inputs.samples.terms import ModelTerms, has_terms, model_terms
+from pandas_dif.methods.regression.amounts import amounts
 from pandas_dif.stats.regression.batches import Batch, Predictors
 from pandas_dif.stats.regression.nested_models import Logistic, logistic
 
@@ -25,10 +26,12 @@ _BATCH = 1 << 25
 
 def source(sample: Sample) -> FromTables | FromRows:
     """The quicker way to the likelihood. Either may be refitted with other weights."""
-    sample = replace(sample, weigh=None)
-    if has_terms(sample.book.roles) or not (sample.asks_for_bins or sample.is_discrete):
+    sample, roles = replace(sample, weigh=None), sample.book.roles
+    if has_terms(roles) or roles.continuous:
         return FromRows(sample)
-    return FromTables(sample)
+    return (FromTables if sample.asks_for_bins or sample.is_discrete else FromRows)(
+        sample
+    )
 
 
 @dataclass(frozen=True)
@@ -94,7 +97,12 @@ class FromRows:
         if score is None:
             score = terms.match.matrix(terms.data, len(rows))
         covariates = terms.covariates.matrix(terms.data, len(rows))
-        columns = np.vstack([score, covariates, rows.group], dtype=float)
+        group = (
+            amounts(self.sample, rows)
+            if self.sample.book.roles.continuous
+            else rows.group
+        )
+        columns = np.vstack([score, covariates, group], dtype=float)
         origin = np.median(columns[:, :: 1 + len(rows) // 1000], axis=1)
         n_scores = len(columns) - len(covariates) - 1
         return Predictors(columns, n_scores, rows.within_codes, origin)
@@ -188,13 +196,17 @@ class FromRows:
 
         Wide rows that mostly differ are left as they are, and have no such places.
         """
-        seen, wide = self.predictors, isinstance(self.sample.rows.responses, Wide)
-        cell = dense(seen.level)
-        for column in seen.columns:
+        rows, seen = self.sample.rows, self.predictors
+        keys, owner = [seen.level, *seen.columns], None
+        if all(rows.changing_row(key) is None for key in keys):
+            keys, owner = [key[rows.people] for key in keys], rows.person
+        cell = dense(keys[0])
+        for column in keys[1:]:
             codes, values = pd.factorize(column, size_hint=1000)
             cell = dense(cell.astype(np.int64) * len(values) + codes)
-            if wide and 4 * int(cell.max()) > len(cell):
+            if isinstance(rows.responses, Wide) and 4 * int(cell.max()) > len(cell):
                 return None, np.argsort(seen.level, kind="stable")
+        cell = cell if owner is None else cell[owner]
         example = np.empty(cell.max() + 1, np.intp)
         example[cell] = np.arange(len(cell))
         return cell, example

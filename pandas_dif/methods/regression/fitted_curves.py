@@ -15,6 +15,7 @@ from pandas_dif.inputs.call.formula import mentioned
 from pandas_dif.inputs.call.options import Label
 from pandas_dif.inputs.samples.sample import Sample
 from pandas_dif.inputs.samples.terms import ModelTerms, carried_names
+from pandas_dif.methods.regression.amounts import quantiles
 from pandas_dif.methods.regression.fit_inputs import source
 from pandas_dif.stats.curves import Curves
 from pandas_dif.stats.regression.curves import fitted
@@ -28,7 +29,8 @@ def logistic_curves(sample: Sample) -> Curves:
     """Curves at observed scores, with covariates at their median or commonest value."""
     data, axis = source(sample), _axis(sample)
     z, drawn = normal_quantile(1 - sample.options.alpha / 2), []
-    groups = np.arange(2.0)
+    levels = _low_middle_high(sample) if sample.book.roles.continuous else None
+    groups = np.arange(2.0) if levels is None else levels
     for alone, rows in data.each(sample.weigh):
         seen, place = alone.predictors, int(alone.items[0])
         held, used = (np.flatnonzero(alone.people[0].any(axis=k)) for k in (0, 1))
@@ -43,6 +45,8 @@ def logistic_curves(sample: Sample) -> Curves:
         at = replace(seen, columns=columns, level=slot.repeat(len(groups)) // _POINTS)
         values = sample.scores[sample.studied[place], used]
         curve = fitted(next(alone.by_size()), values, at, len(groups), z)
+        if levels is not None:
+            del curve["difference_low"], curve["difference_high"]
         shares = np.zeros((len(score), len(groups), sample.scores.shape[1]))
         shares[..., used] = curve["shares"]
         drawn.append((place, slot, {**curve, "score": score, "shares": shares}))
@@ -58,8 +62,15 @@ def logistic_curves(sample: Sample) -> Curves:
             if name not in found:
                 found[name] = np.full(shape + value.shape[1:], np.nan)
             found[name][place, np.searchsorted(slots, slot)] = value
-    return Curves(
-        **found, within=slots // _POINTS if sample.book.roles.within else None
+    within = slots // _POINTS if sample.book.roles.within else None
+    return Curves(**found, within=within, levels=levels)
+
+
+def _low_middle_high(sample: Sample) -> Floats:
+    """The 10th, 50th and 90th percentile or, if they tie, the ends and their middle."""
+    found = quantiles(sample, [0, 0.1, 0.5, 0.9, 1])
+    return (
+        found[1:4] if np.diff(found[1:4]).all() else np.linspace(found[0], found[4], 3)
     )
 
 

@@ -34,6 +34,7 @@ from pandas_dif.inputs.reading.data import Data
 from pandas_dif.inputs.samples.rows import Weigh
 from pandas_dif.inputs.samples.sample import Sample
 from pandas_dif.inputs.samples.terms import check_terms, has_terms
+from pandas_dif.methods.regression.amounts import check_no_levels, halves
 from pandas_dif.methods.regression.fit_inputs import FromRows, source
 from pandas_dif.methods.regression.fitted_curves import logistic_curves
 from pandas_dif.results import classes
@@ -75,6 +76,7 @@ def logistic(
     covariates: Labels = None,
     test: Test = "both",
     cuts: tuple[float, float] = (0.035, 0.070),
+    continuous: bool = False,
     survey: Survey | None = None,
 ) -> pd.DataFrame:
     """Test binary and ordinal items for DIF with logistic regression.
@@ -97,6 +99,10 @@ def logistic(
     cuts : pair of float, default (0.035, 0.070)
         The ``delta_r2`` at which a significant item becomes class B, and C. The default
         is a convention; Zumbo and Thomas's is ``(0.13, 0.26)``.
+    continuous : bool, default False
+        Take `group` as an amount, such as age. ``estimate`` is then the log odds for
+        one unit more, and ``reference`` and ``focal`` are missing. ``n_reference``,
+        ``n_focal``, the checks and ``purify="robust"`` go by a split at the median.
 
     Returns
     -------
@@ -119,7 +125,9 @@ def logistic(
     1   q7    -0.926     78.392     0.039         True
     """
     options = Options.of(locals())
-    return run(data, options, Logistic(covariates, test, cuts, survey=survey))
+    return run(
+        data, options, Logistic(covariates, test, cuts, continuous, survey=survey)
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -138,10 +146,12 @@ class Logistic(SurveyMethod):
     covariates: Labels = None
     test: Test = "both"
     cuts: tuple[float, float] = (0.035, 0.070)
+    continuous: bool = False
 
     def __post_init__(self) -> None:
         super().__post_init__()
         check_choice("test", self.test, stats.TESTS)
+        check_choice("continuous", self.continuous, (True, False))
         classes.check_cuts(self.cuts)
         if isinstance(self.covariates, Iterator):
             object.__setattr__(self, "covariates", list(self.covariates))
@@ -153,22 +163,32 @@ class Logistic(SurveyMethod):
 
     @property
     def needs(self) -> Needs:
-        return replace(super().needs, terms=True, covariates=self.covariates)
+        needs = replace(super().needs, terms=True, covariates=self.covariates)
+        return replace(needs, continuous=self.continuous)
 
     def check(self, data: Data) -> None:
         super().check(data)
         if has_terms(data.book.roles):
             check_terms(data.book.roles, data.frames.whole)
+        if self.continuous:
+            check_no_levels(data.options)
         binned = data.options.bins is not None or data.options.bin_width is not None
-        if binned and has_terms(data.book.roles):
+        if binned and (self.continuous or has_terms(data.book.roles)):
             raise DIFError(
-                "In logistic, bins and bin_width cannot be used with covariates or a "
-                "computed matching term. Drop them: the score is then used as it is."
+                "In logistic, bins and bin_width cannot be used with covariates, a "
+                "computed matching term or continuous=True. Drop them: the score is "
+                "then used as it is."
             )
+
+    def grouped(self, sample: Sample) -> Sample:
+        return halves(sample) if self.continuous else sample
 
     def describe(self, sample: Sample) -> Findings:
         data = source(sample)
-        screening, fits = screen(data.totals(sample.weigh)), data.fit(sample.weigh)
+        screening, fits = (
+            self._screen(data.totals(sample.weigh)),
+            data.fit(sample.weigh),
+        )
         for sentence, found in _problems(fits, self.survey is None).items():
             screening.notes.add(found & screening.usable, sentence)
         if isinstance(data, FromRows) and sample.book.roles.match_term:
@@ -196,10 +216,17 @@ class Logistic(SurveyMethod):
         return classes.by_size(size, classes.check_cuts(self.cuts), significant)
 
     def curves(self, sample: Sample) -> Curves:
-        return logistic_curves(sample)
+        return logistic_curves(self.grouped(sample))
 
     def people(self, sample: Sample) -> Screening:
-        return screen(source(sample).totals(None))
+        return self._screen(source(sample).totals(None))
+
+    def _screen(self, totals: Floats) -> Screening:
+        if not self.continuous:
+            return screen(totals)
+        # Amounts may vary even if all who answered are on one side of the median.
+        pooled = screen(totals.mean(axis=2, keepdims=True).repeat(2, axis=2))
+        return replace(pooled, n=totals.sum(axis=(1, 3)))
 
     def estimator(self, sample: Sample) -> Estimator:
         data = source(sample)
