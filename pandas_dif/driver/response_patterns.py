@@ -8,11 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from pandas_dif._arrays import Bools, Floats, Ints
+from pandas_dif._arrays import Bools, Floats, Ints, pick
 from pandas_dif.inputs.call.options import Label, Needs, Options
 from pandas_dif.inputs.reading.data import Data
 from pandas_dif.inputs.reading.frame import read
-from pandas_dif.inputs.samples.responses import Wide
+from pandas_dif.inputs.samples.responses import Wide, rows_by_code
+from pandas_dif.inputs.samples.rows import Rows
 from pandas_dif.inputs.samples.sample import Sample
 from pandas_dif.irt.patterns import Patterns, from_long, from_wide
 from pandas_dif.results.frame import Pick
@@ -23,21 +24,24 @@ def read_test(frame: Any, options: Options) -> Data:
     return read(frame, options, Needs(group=False, score="none", persons=True))
 
 
-def patterns_of(sample: Sample, items: Ints, group: int) -> Patterns:
-    """One group's responses to ``items``, which are renumbered in that order."""
-    rows, width = sample.rows, sample.scores.shape[1]
-    responses, chosen = rows.responses, rows.group == group
-    if isinstance(responses, Wide):
-        return from_wide(responses.codes[items], chosen, rows.weight, width)
-    assert responses.person is not None
-    places = np.full(responses.n_items, -1, np.int32)
-    places[items] = np.arange(len(items))
-    item = places[responses.item]
-    shape = (len(items), width)
-    chosen &= item >= 0
-    return from_long(
-        responses.person, item, responses.codes, chosen, rows.weight, shape
-    )
+def patterns_by_group(
+    rows: Rows, items: Ints, width: int, n_groups: int
+) -> Iterator[tuple[Rows, Patterns]]:
+    """Each group's rows, and its responses to ``items``, renumbered in that order.
+
+    There is a pattern for each of the group's people, in their order.
+    """
+    for chosen in rows_by_code(rows.group, n_groups):
+        own = rows if len(chosen) == len(rows) else rows.take(chosen)
+        responses, weights = own.responses, pick(own.weight, own.people)
+        if isinstance(responses, Wide):
+            yield own, from_wide(responses.codes[items], weights, width)
+            continue
+        assert responses.person is not None
+        places = np.full(responses.n_items, -1, np.int32)
+        places[items] = np.arange(len(items))
+        item, shape = places[responses.item], (len(items), width)
+        yield own, from_long(responses.person, item, responses.codes, weights, shape)
 
 
 @dataclass(frozen=True)
@@ -65,8 +69,10 @@ class Level:
 def levels(data: Data) -> Iterator[Level]:
     """Every level of every group column, in every ``by`` cell."""
     for sample in data.samples(pooled=True):
-        for group in range(sample.n_groups):
-            yield Level(sample, group, patterns_of(sample, sample.studied, group))
+        shape = sample.scores.shape[1], sample.n_groups
+        groups = patterns_by_group(sample.rows, sample.studied, *shape)
+        for group, (_, patterns) in enumerate(groups):
+            yield Level(sample, group, patterns)
 
 
 def level_columns(data: Data) -> tuple[str, ...]:

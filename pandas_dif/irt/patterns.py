@@ -12,7 +12,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from pandas_dif._arrays import MISSING, Bools, Codes, Floats, Ints, chunks
+from pandas_dif._arrays import MISSING, Codes, Floats, Ints, chunks
 
 #: The fewest patterns that are worth working on as a form of their own.
 _FORM = 128
@@ -82,33 +82,25 @@ class Patterns:
         return replace(self, cells=moved.astype(np.int32).ravel()[self.cells])
 
 
-def from_wide(codes: Ints, rows: Bools, weights: Floats | None, width: int) -> Patterns:
-    """The patterns in some ``rows`` of item × person codes."""
-    chosen = np.ascontiguousarray(codes[:, rows].T)
-    given = chosen != MISSING
-    cells = chosen + np.arange(len(codes), dtype=np.int32) * np.int32(width)
-    people = np.ones(len(chosen)) if weights is None else weights[rows]
-    shape = (len(codes), width)
-    return Patterns(cells[given], given.sum(axis=1), people, shape)
+def from_wide(codes: Ints, weights: Floats | None, width: int) -> Patterns:
+    """The patterns in item × person codes."""
+    by_person = np.ascontiguousarray(codes.T)
+    given = by_person != MISSING
+    cells = by_person + np.arange(len(codes), dtype=np.int32) * np.int32(width)
+    people = np.ones(len(by_person)) if weights is None else weights
+    return Patterns(cells[given], given.sum(axis=1), people, (len(codes), width))
 
 
 def from_long(
-    person: Ints,
-    item: Ints,
-    codes: Ints,
-    rows: Bools,
-    weights: Floats | None,
-    shape: tuple[int, int],
+    person: Ints, item: Ints, codes: Ints, weights: Floats | None, shape: tuple[int, int]
 ) -> Patterns:
-    """The patterns in some ``rows`` of a log, with one weight a person."""
-    rows = rows & (codes != MISSING)
+    """The patterns in a log, with a weight for each person. Item -1 is left out."""
+    people = np.ones(int(person.max(initial=-1)) + 1) if weights is None else weights
+    rows = (item >= 0) & (codes != MISSING)
     size = shape[0] * shape[1]
     who = person[rows].astype(np.int64)
     keys = np.sort(who * size + item[rows].astype(np.int64) * shape[1] + codes[rows])
-    lengths = np.bincount(who)
-    people = np.ones(len(lengths))
-    if weights is not None:
-        people[who] = weights[rows]
+    lengths = np.bincount(who, minlength=len(people))
     return Patterns((keys % size).astype(np.int32), lengths, people, shape)
 
 

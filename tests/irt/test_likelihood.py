@@ -24,7 +24,7 @@ from tests.support import items_of, simulate
 
 def wide(responses, weights=None):
     codes = np.where(np.isnan(responses), 255, responses).astype(np.uint8).T
-    return from_wide(codes, np.ones(len(responses), bool), weights, 5)
+    return from_wide(codes, weights, 5)
 
 
 def random_case(seed, sizes, gaps, names=("graded",), people=700):
@@ -105,8 +105,8 @@ def test_layout_row_order_and_weights_give_the_same_patterns(seed, gaps):
     weights = rng.integers(0, 4, 40)
     expected = collapse(wide(rng.permutation(np.repeat(responses, weights, axis=0))))
     person, item = rng.permutation(np.argwhere(~np.isnan(responses))).T
-    codes, rows = responses[person, item].astype(np.uint8), np.ones(len(item), bool)
-    long = from_long(person, item, codes, rows, weights[person] * 1.0, (4, 5))
+    codes = responses[person, item].astype(np.uint8)
+    long = from_long(person, item, codes, weights * 1.0, (4, 5))
     for found in (collapse(long), collapse(wide(responses, weights * 1.0))):
         assert_array_equal(found.cells, expected.cells)
         assert_array_equal(found.people, expected.people)

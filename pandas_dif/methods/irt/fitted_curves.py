@@ -25,16 +25,23 @@ class FittedItem(NamedTuple):
     people: Floats
     #: The modeled category of each of the sample's.
     lookup: Ints
+    #: The mean and variance of the reference group's ability.
+    reference: tuple[float, float] = (0.0, 1.0)
+
+    @property
+    def abilities(self) -> tuple[tuple[float, float], ...]:
+        return self.reference, self.curves.focal
 
 
 def fitted_curves(
     found: Sequence[FittedItem | None], width: int, alpha: float
 ) -> Curves:
     """Curves of ``width`` categories, over the abilities that either group has."""
-    focal = np.array([(0, 1), *(one.curves.focal for one in found if one)])
-    reach = 3.5 * np.sqrt(focal[:, 1])
-    low = max(np.floor((focal[:, 0] - reach).min()), -REACH)
-    high = min(np.ceil((focal[:, 0] + reach).max()), REACH)
+    each = [ability for one in found if one for ability in one.abilities]
+    moments = np.array(each or [(0, 1)])
+    reach = 3.5 * np.sqrt(moments[:, 1])
+    low = max(np.floor((moments[:, 0] - reach).min()), -REACH)
+    high = min(np.ceil((moments[:, 0] + reach).max()), REACH)
     theta = _LINE[(low <= _LINE) & (high >= _LINE)]
     shape = (len(found), len(theta))
     tails = {
@@ -55,8 +62,7 @@ def _one(item: FittedItem, theta: Floats, alpha: float) -> dict[str, Floats]:
     mean = curves.true_scores(theta)
     reach = z * np.stack([curves.errors(theta, signs) for signs in ((1, 0), (0, 1))])
     difference, apart = mean[1] - mean[0], z * curves.errors(theta, (-1, 1))
-    center, variance = curves.focal
-    weights = [normal_weights(x) for x in (_LINE, (_LINE - center) / np.sqrt(variance))]
+    weights = [normal_weights((_LINE - m) / np.sqrt(v)) for m, v in item.abilities]
     gap = np.subtract(*curves.true_scores(_LINE))
     ends = curves.scores[[0, -1]]
     # Merged categories have one curve, which stands at the lowest of them.

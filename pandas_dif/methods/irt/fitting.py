@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, TypeAlias
@@ -13,12 +13,13 @@ from scipy import special
 from pandas_dif._arrays import Bools, Floats, Ints
 from pandas_dif._errors import DIFError, check_choice, check_number, listing, shown
 from pandas_dif._progress import Progress
-from pandas_dif.driver.response_patterns import patterns_of
+from pandas_dif.driver.response_patterns import patterns_by_group
 from pandas_dif.inputs.call.columns import Names
 from pandas_dif.inputs.call.options import Options
 from pandas_dif.inputs.reading.data import Data
 from pandas_dif.inputs.reading.frame import item_places
 from pandas_dif.inputs.samples.codes import Codebook
+from pandas_dif.inputs.samples.rows import Rows
 from pandas_dif.inputs.samples.sample import Sample
 from pandas_dif.irt.item_models import MODELS, ItemModel, ModelName
 from pandas_dif.irt.marginal.calibration import Calibration
@@ -34,6 +35,8 @@ Slope: TypeAlias = tuple[float, float]
 
 ROLES = ("reference", "focal")
 NOT_CONVERGED = "The fit did not converge."
+NOT_LINKED = "No item that links the groups is left in the anchor."
+ONLY_ANCHOR = "The item cannot be tested: it is the only anchor that links the groups."
 UNDETERMINED = "The data do not determine the item's parameters."
 #: Slopes and thresholds of one group. The information matrix has this many rows.
 _MOST_PARAMETERS = 4000
@@ -132,10 +135,10 @@ class Fitting:
     def calibration(self) -> Calibration:
         """Made once for a sample, whatever its anchor."""
         sample, settings = self.sample, self.settings
-        key = (settings, self.merge, sample.weigh)
+        key = (settings, self.merge)
         if key not in sample.memo:
             sample.memo[key] = Calibration(
-                self._patterns(),
+                self.patterns(),
                 sample.scores[self.items],
                 settings.models(sample.book, self.items),
                 merge=self.merge,
@@ -146,9 +149,13 @@ class Fitting:
         calibration.tick = self.progress.advance
         return calibration
 
-    def _patterns(self) -> Iterator[Patterns]:
-        for group in range(max(self.sample.n_groups, 2)):
-            yield collapse(patterns_of(self.sample, self.items, group))
+    def patterns(self) -> Iterable[Patterns]:
+        return (collapse(patterns) for _, patterns in self._unweighted())
+
+    def _unweighted(self) -> Iterator[tuple[Rows, Patterns]]:
+        sample = self.sample
+        shape = sample.scores.shape[1], max(sample.n_groups, 2)
+        return patterns_by_group(sample.rows, self.items, *shape)
 
     @property
     def anchor(self) -> Bools:
@@ -172,8 +179,8 @@ class Fitting:
         """That of the estimates of ``base``, with zeros last for the fixed places."""
         return whole(self.base.point, self.base.curvature.observed)
 
-    def obstacle(self) -> str:
-        """Why no model can be fitted, or nothing.
+    def obstacle(self, anchor: Bools | None = None) -> str:
+        """Why no model can be fitted on this or another ``anchor``, or nothing.
 
         It is a DIFError unless ``by``, purification or an empty group is the cause.
         """
@@ -186,10 +193,10 @@ class Fitting:
         if np.count_nonzero(setup.layout.n_cuts) < 3:
             problem = "Fewer than three items vary, which is too few for a model."
             advice = "Give all of the test's items, as item= or as anchor=."
-        elif not setup.adrift(self.anchor).any():
+        elif not setup.adrift(self.anchor if anchor is None else anchor).any():
             return ""
         elif not adrift.any():
-            return "No item that links the groups is left in the anchor."
+            return NOT_LINKED
         else:
             problem = (
                 f"The groups {shown(levels[held.argmax()])} and "
@@ -264,17 +271,17 @@ class Fitting:
 
 
 def spread_note(
-    mean: float, variance: float, who: str = "the focal group"
+    mean: float, variance: float, who: str = "the focal group", advise: bool = True
 ) -> tuple[str, bool]:
     """A doubt about a group's fitted ability, and whether it is fatal."""
     beyond = special.ndtr((np.array([mean, -mean]) - REACH) / np.sqrt(variance)).sum()
     if beyond > 0.1 or not VARIANCES[0] * 1.0001 < variance < VARIANCES[1] / 1.0001:
-        advice = "" if variance == 1 else " In a small group, try equal_variance=True."
+        advice = " In a small group, try equal_variance=True." * (advise and variance != 1)
         return f"The ability of {who} cannot be placed on the scale.{advice}", True
     if beyond > 0.005:
         return (
             f"{beyond:.1%} of the fitted ability of {who} lies beyond the grid's "
-            f"±{REACH:g}. Another reference may help.",
+            f"±{REACH:g}.{' Another reference may help.' * advise}",
             False,
         )
     return "", False

@@ -23,7 +23,7 @@ from pandas_dif.inputs.reading.data import Data
 from pandas_dif.inputs.samples.sample import Sample
 from pandas_dif.irt.item_tests import ItemTest
 from pandas_dif.methods.irt.fitted_curves import FittedItem, fitted_curves
-from pandas_dif.methods.irt.fitting import Fitting, Settings
+from pandas_dif.methods.irt.fitting import ONLY_ANCHOR, Fitting, Settings
 from pandas_dif.methods.irt.item_rows import (
     FOCAL_ABILITY,
     numbers,
@@ -34,7 +34,6 @@ from pandas_dif.results import classes
 from pandas_dif.stats.curves import Curves
 from pandas_dif.stats.impact import IMPACT_COLUMNS
 
-ONLY_ANCHOR = "The item cannot be tested: it is the only anchor that links the groups."
 
 
 @dataclass(frozen=True, eq=False)
