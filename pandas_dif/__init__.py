@@ -4,8 +4,6 @@ Importing this package adds ``df.dif`` to every frame. Each of its methods is al
 function here that takes the frame first. Only the names in ``__all__`` are public.
 """
 
-from importlib import import_module as _import
-from importlib.util import find_spec as _find_spec
 from inspect import isfunction as _isfunction
 
 from pandas_dif import _dask, datasets, planning, simulate
@@ -26,17 +24,24 @@ from pandas_dif.methods.counts.standardization import standardization
 from pandas_dif.methods.counts.stratified_table import stratified_table
 from pandas_dif.methods.counts.tables import tables
 from pandas_dif.methods.irt.ability import ability
+from pandas_dif.methods.irt.dtf import dtf
 from pandas_dif.methods.irt.irt_likelihood_ratio import irt_likelihood_ratio
 from pandas_dif.methods.irt.irt_parameters import irt_parameters
+from pandas_dif.methods.irt.irt_score_test import irt_score_test
+from pandas_dif.methods.irt.irt_wald import irt_wald
 from pandas_dif.methods.items.item_statistics import item_statistics
 from pandas_dif.methods.items.latent_roots import latent_roots
 from pandas_dif.methods.items.score import score
+from pandas_dif.methods.regression.distractors import distractors
 from pandas_dif.methods.regression.logistic import logistic
 from pandas_dif.methods.regression.logistic_model import logistic_model
+from pandas_dif.review.brief import brief
 from pandas_dif.review.compare import compare
 from pandas_dif.review.crosscheck import crosscheck
 from pandas_dif.review.curves import curves
+from pandas_dif.review.diagnose import diagnose
 from pandas_dif.review.plot import plot
+from pandas_dif.review.plot_dtf import plot_dtf
 from pandas_dif.review.plot_item import plot_item
 from pandas_dif.review.report import report
 from pandas_dif.review.summary import summary
@@ -48,15 +53,21 @@ __all__ = [
     "DIFWarning",
     "Survey",
     "ability",
+    "brief",
     "catsib",
     "compare",
     "crosscheck",
     "curves",
     "datasets",
+    "diagnose",
+    "distractors",
+    "dtf",
     "empirical_bayes",
     "generalized_mantel_haenszel",
     "irt_likelihood_ratio",
     "irt_parameters",
+    "irt_score_test",
+    "irt_wald",
     "item_statistics",
     "kernel_catsib",
     "latent_roots",
@@ -66,6 +77,7 @@ __all__ = [
     "mantel_haenszel",
     "planning",
     "plot",
+    "plot_dtf",
     "plot_item",
     "report",
     "score",
@@ -76,20 +88,6 @@ __all__ = [
     "summary",
     "tables",
 ]
-
-for _module in (
-    "methods.irt.irt_wald",
-    "methods.irt.irt_score_test",
-    "methods.irt.dtf",
-    "methods.regression.distractors",
-    "review.brief",
-    "review.diagnose",
-    "review.plot_dtf",
-):
-    if _find_spec(f"{__name__}.{_module}"):
-        _name = _module.rpartition(".")[2]
-        globals()[_name] = getattr(_import(f"{__name__}.{_module}"), _name)
-        __all__.append(_name)
 
 for _name in filter(lambda name: _isfunction(globals()[name]), __all__):
     globals()[_name] = _with_keyword_hints(globals()[_name])
