@@ -16,6 +16,7 @@ extensions = [
     "sphinx.ext.autosummary",
     "numpydoc",
     "column_glossary",
+    "mathml",
 ]
 exclude_patterns = ["_build"]
 default_role = "literal"
@@ -24,6 +25,7 @@ numpydoc_show_class_members = False
 
 html_theme = "pydata_sphinx_theme"
 html_title = "pandas_dif"
+html_math_renderer = "mathml"
 html_static_path = ["_static"]
 html_show_sourcelink = False
 html_css_files = ["manual.css"]

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 from matplotlib import pyplot
 
-collect_ignore = ["conf.py", "_ext", "_build", "generated"]
+collect_ignore = ["conf.py", "first_table.py", "_ext", "_build", "generated"]
 
 
 @pytest.fixture(autouse=True)
