@@ -15,6 +15,8 @@ from pandas_dif._arrays import Codes, Floats, Ints, chunks, in_batches, pick
 CellOf = Callable[[slice], Ints]
 #: Up to this many cells, several groups or replicates are counted in one pass.
 SHARED_CELLS = 10_000_000
+#: Up to this many responses, a loop over the items costs more than counting them.
+_FEW = 1 << 16
 
 
 @dataclass(frozen=True)
@@ -53,6 +55,12 @@ def count_wide(
     cells, categories = shape
     length = codes.shape[1]
     radix = categories + gaps
+    if len(items) * length <= _FEW:
+        key = np.minimum(codes[items], categories) + radix * cell_of(slice(None))
+        key += np.arange(len(items))[:, None] * (cells * radix)
+        each = None if weights is None else np.tile(weights, len(items))
+        flat = np.bincount(key.ravel(), each, len(items) * cells * radix)
+        return flat.astype(float).reshape(-1, cells, radix)[..., :categories]
     width = 1
     while radix ** (width + 1) <= min(256, length // (8 * cells)) and width < 8:
         width += 1

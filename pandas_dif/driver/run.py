@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Set
 from contextlib import nullcontext
 from dataclasses import replace
 from typing import Any
@@ -13,6 +13,7 @@ import pandas as pd
 from pandas_dif._arrays import Ints
 from pandas_dif._errors import DIFError
 from pandas_dif._progress import tracking
+from pandas_dif.driver.checks import ONLY_CAUTIONS
 from pandas_dif.driver.decision import check_p_adjust, decide
 from pandas_dif.driver.doubts import Problems, examine
 from pandas_dif.driver.method import Method
@@ -37,7 +38,7 @@ def run(frame: Any, options: Options, method: Method) -> pd.DataFrame:
     surveyed = getattr(method, "survey", None)
     with tracking(method.name, "replicate") if surveyed else nullcontext():
         for sample in samples:
-            outcome = conclude(method, sample)
+            outcome = conclude(method, sample, skip=ONLY_CAUTIONS)
             problems.add(outcome.doubts)
             blocks.append(result_block(method, outcome))
     result = tidy(blocks, result_columns([method], options))
@@ -67,7 +68,7 @@ def check_options(method: Method, options: Options) -> None:
         )
 
 
-def conclude(method: Method, sample: Sample) -> Purified:
+def conclude(method: Method, sample: Sample, skip: Set[str] = frozenset()) -> Purified:
     """A method's last word on a sample, purified if asked for, with its doubts."""
     sample = method.grouped(sample)
     if sample.options.purify:
@@ -75,7 +76,8 @@ def conclude(method: Method, sample: Sample) -> Purified:
     else:
         outcome = Purified(decide(method, method.focus(sample)), 0)
     last = outcome.decision
-    doubts = examine(last.sample, sample.anchor, method.checks, method.enough_people)
+    checks = set(method.checks) - skip
+    doubts = examine(last.sample, sample.anchor, checks, method.enough_people)
     if any(d.check == "overlap" and d.status == "problem" for d in doubts):
         last.findings.notes.discard(UNMATCHED)
     return replace(outcome, doubts=doubts)

@@ -60,23 +60,32 @@ def tidy(blocks: Sequence[Block], columns: Sequence[str]) -> pd.DataFrame:
     for name in columns:
         values = [record if name == BY else b.values.get(name, np.nan) for b in blocks]
         data[name] = _column(name, values, lengths)
-    frame = pd.DataFrame(dict(enumerate(data.values())), copy=False)
+    frame = pd.DataFrame(dict(enumerate(_typed([*data.values()]))), copy=False)
     frame.columns = pd.Index(list(data), tupleize_cols=False)
     return frame
+
+
+def _typed(columns: list[Any]) -> list[Any]:
+    """Give object arrays the text dtype, all in one call, since each call is slow."""
+    texts = [
+        k for k, x in enumerate(columns) if type(x) is np.ndarray and x.dtype == "O"
+    ]
+    if texts and isinstance(_TEXT, pd.StringDtype):
+        rows = len(columns[0])
+        joined = pd.array(np.concatenate([columns[k] for k in texts]), _TEXT)
+        for place, k in enumerate(texts):
+            columns[k] = joined[place * rows : (place + 1) * rows]
+    return columns
 
 
 def _column(name: str, values: list[Any], lengths: list[int]) -> Any:
     dtype = term(name).dtype
     if dtype == "label":
         return _labels(values, lengths, one_type=name != "item")
-    if dtype == "text":
-        texts = _stacked(values, lengths, object)
-        return pd.array(texts, _TEXT) if isinstance(_TEXT, pd.StringDtype) else texts
     if dtype == "category":
-        return pd.Categorical.from_codes(
-            _stacked(values, lengths, int), dtype=_CATEGORY
-        )
-    return _stacked(values, lengths, dtype)
+        codes = _stacked(values, lengths, np.int8)
+        return pd.Categorical.from_codes(codes, dtype=_CATEGORY, validate=False)
+    return _stacked(values, lengths, object if dtype == "text" else dtype)
 
 
 def _stacked(values: list[Any], lengths: list[int], dtype: Any) -> Any:
@@ -99,8 +108,10 @@ def _labels(picks: list[Pick], lengths: list[int], *, one_type: bool = False) ->
             starts[id(pick.labels)] = len(labels)
             labels += pick.labels
     places = [starts[id(p.labels)] + np.asarray(p.places) for p in picks]
-    index = pd.Index(labels, tupleize_cols=False)
-    if one_type and index.inferred_type.startswith("mixed"):
-        texts = [None if label is None else str(label) for label in labels]
-        index = pd.Index(texts, dtype=_TEXT)
-    return index.take(_stacked(places, lengths, np.intp))
+    rows = _stacked(places, lengths, np.intp)
+    if {*map(type, labels)} != {str}:
+        index = pd.Index(labels, tupleize_cols=False)
+        if not (one_type and index.inferred_type.startswith("mixed")):
+            return index.take(rows)
+        labels = [None if label is None else str(label) for label in labels]
+    return np.array(labels, object).take(rows)

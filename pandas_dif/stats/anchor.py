@@ -5,6 +5,8 @@ Counts are item × ``within`` cell × total × group × category, with the refer
 
 from __future__ import annotations
 
+import math
+import statistics
 from dataclasses import dataclass
 
 import numpy as np
@@ -110,9 +112,11 @@ class Shifts:
     def peak(self, among: Bools | slice = slice(None)) -> tuple[float, float]:
         """Where some items cluster most, and how many are there in effect."""
         grid = np.linspace(self.shift.min(), self.shift.max(), 401)
-        z = (self.shift[among] - grid[:, None]) / self.width[among]
+        z = np.subtract.outer(self.shift[among], grid)
+        z *= z
+        z *= (-0.5 / self.width[among] ** 2)[:, None]
         # The floor keeps exp from its slow path for denormal numbers.
-        heights = np.exp(np.maximum(-0.5 * z * z, -50)).sum(axis=1)
+        heights = np.exp(np.maximum(z, -50, out=z), out=z).sum(axis=0)
         return float(grid[heights.argmax()]), float(heights.max())
 
     def is_tilted(self, centre: float, bar: float) -> bool:
@@ -121,7 +125,7 @@ class Shifts:
         In small samples two clusters melt into one that lies between them, so half
         of that will do if the items clearly disagree.
         """
-        z = abs(centre) * np.sqrt(np.median(self.variance))
+        z = abs(centre) * math.sqrt(statistics.median(self.variance.tolist()))
         p = special.chdtrc(len(self.shift), ((self.shift / self.width) ** 2).sum())
         return bool(abs(centre) > _SLACK and z > bar - 0.5 * (p < 0.01))
 

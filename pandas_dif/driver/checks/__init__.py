@@ -27,3 +27,5 @@ CHECKS: dict[str, Callable[[Case], Verdict]] = {
         group_size,
     )
 }
+#: These never find a problem, so a method that only warns has no use for them.
+ONLY_CAUTIONS = frozenset({"ability_gap", "group_size"})

@@ -133,7 +133,8 @@ def _hashed_codes(
     places: dict[Any, int] = {}
     codes = np.empty(len(values), np.int8)
     for part in chunks(len(values), 1 << 19):
-        found, labels = factorize(values.iloc[part], column)
+        piece = values if len(values) <= part.stop - part.start else values.iloc[part]
+        found, labels = factorize(piece, column)
         check_levels([column], len(labels), limit)
         lookup = [
             -1 if is_blank_label(label) else places.setdefault(label, len(places))

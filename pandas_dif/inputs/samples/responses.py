@@ -60,9 +60,12 @@ class Wide:
         plain = counted & (points == steps).all(axis=1) & (points[:, -1] % 1 == 0)
         most = int(points[plain, -1].sum())
         total = np.zeros(len(self), np.min_scalar_type(most))
-        for item in np.flatnonzero(plain):
-            codes = self.codes[item]
-            total += codes * (codes != MISSING) if self.gaps else codes
+        items = np.flatnonzero(plain)
+        for some in chunks(len(items), (1 << 20) // (len(self) + 1) + 1):
+            codes = self.codes[items[some]]
+            if self.gaps:
+                codes *= codes != MISSING
+            total += codes.sum(axis=0, dtype=total.dtype)
         result: NDArray[Any] = total.astype(np.int32)
         for item in np.flatnonzero(counted & ~plain):
             result = result + _padded(points[item], 0).take(self.codes[item])
