@@ -50,7 +50,7 @@ def crosscheck(
     *,
     item: Selector = None,
     response: Label = None,
-    person: Label = None,
+    person: Labels = None,
     studied: Selector = None,
     group: Labels = None,
     reference: LevelsByColumn = None,

@@ -47,7 +47,7 @@ def mantel(
     *,
     item: Selector = None,
     response: Label = None,
-    person: Label = None,
+    person: Labels = None,
     studied: Selector = None,
     group: Labels = None,
     reference: LevelsByColumn = None,

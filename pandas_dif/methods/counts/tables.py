@@ -33,7 +33,7 @@ def tables(
     *,
     item: Selector = None,
     response: Label = None,
-    person: Label = None,
+    person: Labels = None,
     studied: Selector = None,
     group: Labels = None,
     reference: LevelsByColumn = None,

@@ -37,7 +37,7 @@ def item_statistics(
     *,
     item: Selector = None,
     response: Label = None,
-    person: Label = None,
+    person: Labels = None,
     studied: Selector = None,
     group: Labels = None,
     by: Labels = None,

@@ -34,7 +34,7 @@ def latent_roots(
     *,
     item: Selector = None,
     response: Label = None,
-    person: Label = None,
+    person: Labels = None,
     studied: Selector = None,
     group: Labels = None,
     by: Labels = None,

@@ -55,7 +55,7 @@ def logistic(
     *,
     item: Selector = None,
     response: Label = None,
-    person: Label = None,
+    person: Labels = None,
     studied: Selector = None,
     group: Labels = None,
     reference: LevelsByColumn = None,

@@ -41,7 +41,7 @@ def logistic_model(
     *,
     item: Selector = None,
     response: Label = None,
-    person: Label = None,
+    person: Labels = None,
     studied: Selector = None,
     group: Labels = None,
     reference: LevelsByColumn = None,
