@@ -108,7 +108,9 @@ class Problems:
         lines = []
         for messages in self._found.values():
             (place, message), *others = messages.items()
-            more = f", and {len(others):,} more" * bool(others)
-            lines.append(f"({place}{more}) " * (len(self._places) > 1) + message)
+            if len(self._places) > 1:
+                some = f"In {len(messages):,} of {len(self._places):,} analyses"
+                message = f"{some}{', first' * bool(others)} ({place}): {message}"
+            lines.append(message)
         if lines:
             warn("\n- ".join([f"{OPENING} For details, call df.dif.diagnose.", *lines]))

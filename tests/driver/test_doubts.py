@@ -162,9 +162,18 @@ def test_many_comparisons_make_one_warning_that_says_where():
         warnings.simplefilter("always")
         run(frame, "mantel", by="site")
     (one,) = caught
-    assert "(0; 'g': 'R', 'F', and 2 more)" in str(one.message)
+    assert "In 3 of 3 analyses, first ('site': 0; 'g': 'R', 'F')" in str(one.message)
 
 
 def test_half_of_the_items_reversed_is_a_problem_though_each_is_near_zero():
     frame = SOUND.assign(**1 - SOUND[items_of(SOUND)[:6]])
     assert checks(frame).status["reversed_items"] == "problem"
+
+
+@pytest.mark.parametrize(("items", "turned"), [(5, 2), (10, 4), (12, 8)])
+def test_the_smaller_side_is_named_when_many_items_are_reversed(items, turned):
+    frame = drawn(items)
+    names = items_of(frame)
+    frame = frame.assign(**1 - frame[names[:turned]])
+    smaller = min(names[:turned], names[turned:], key=len)
+    assert checks(frame)["items"]["reversed_items"] == ", ".join(smaller)

@@ -2,10 +2,15 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
+from pandas_dif._arrays import Bools, Floats, Ints
 from pandas_dif._errors import listing
+from pandas_dif.driver.anchors import Evidence
 from pandas_dif.driver.checks.verdict import NO_TOTAL, TOO_FEW, Case, Verdict, skipped
+from pandas_dif.inputs.samples.sample import Sample
 from pandas_dif.stats import anchor as stats
 
 
@@ -15,12 +20,11 @@ def reversed_items(case: Case) -> Verdict:
         return TOO_FEW
     scatter = case.evidence.scatter
     r = scatter.correlation(rest=not case.sample.has_match)
-    lowest = float(np.fmin.reduce(r))
-    # The more items there are, the more often one falls below 0 by chance.
-    bar = 2 + 0.5 * np.log10(len(r))
-    against = (r < -0.03) & (r * np.sqrt(np.maximum(scatter.df, 0)) < -bar)
+    lowest, against = float(np.fmin.reduce(r)), _below_zero(r, scatter.df)
     if not against.any():
         return Verdict("ok", lowest, "No item runs against the matching score.")
+    if against.mean() >= 0.2 and not case.sample.has_match:
+        against = _smaller_side(case.sample, case.evidence.items, r, against)
     items = case.labels(case.evidence.items[against])
     return Verdict(
         # One item that is all but unrelated to the others does the total little harm.
@@ -31,6 +35,27 @@ def reversed_items(case: Case) -> Verdict:
         "them with df.dif.score(reverse=).",
         items,
     )
+
+
+def _below_zero(r: Floats, df: Floats) -> Bools:
+    # The more items there are, the more often one falls below 0 by chance.
+    bar = 2 + 0.5 * np.log10(len(r))
+    return np.asarray((r < -0.03) & (r * np.sqrt(np.maximum(df, 0)) < -bar))
+
+
+def _smaller_side(sample: Sample, items: Ints, r: Floats, against: Bools) -> Bools:
+    """With many reversed, sound items run against the total too. Tell them apart.
+
+    One side grows from the best item, by those that go with its total.
+    """
+    side = np.arange(len(r)) == np.nanargmax(r)
+    for _ in range(3):
+        anchor = np.isin(np.arange(len(sample.anchor)), items[side])
+        found = Evidence.of(replace(sample, studied=items, anchor=anchor, weigh=None))
+        r = found.scatter.correlation(rest=False)
+        side |= _below_zero(-r, found.scatter.df)
+    other = _below_zero(r, found.scatter.df) & ~side
+    return min(other, side, key=np.count_nonzero) if other.any() else against
 
 
 def one_sided_dif(case: Case) -> Verdict:

@@ -87,7 +87,8 @@ class Sample:
     def place(self) -> str:
         """Which analysis this is, for a message."""
         levels = f"{shown(self.comparison.name)}: {listing(self.comparison.levels)}"
-        return f"{listing(self.cell)}; {levels}" if self.cell else levels
+        by = zip(self.book.roles.by, self.cell, strict=True)
+        return "; ".join([*(f"{shown(c.name)}: {shown(x)}" for c, x in by), levels])
 
     @property
     def n_groups(self) -> int:
