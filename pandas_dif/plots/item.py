@@ -231,7 +231,7 @@ def _shares(ax: Axes, picture: Picture, y: str) -> Entries:
         if high > score and not boundaries:
             label = f"scores {score:g}–{high:g}, merged"
         if picture.options:
-            label = wrap(picture.options[int(score)], 14) + " (key)" * (score == 0)
+            label = wrap(picture.options[int(score)], 14) + ("" if score else " (key)")
             shade = next(wrong) if score else style.INK
         chosen = tuple(frame[frame["response"] == score] for frame in frames)
         for role, look in plain.items():

@@ -241,6 +241,7 @@ def curve_block(sample: Sample, found: Curves, method: str, categories: bool) ->
         known["difference"] = found.mean[..., 1] - found.mean[..., 0]
     else:
         values["level"] = Pick(found.levels.tolist(), group)
+        values["reference"] = values["focal"] = Pick([None])
         values["role"] = np.array(THIRDS, object)[group]
     for name in known.keys() & {"people", *_MEANS}:
         values[name] = known[name][item, point, group]
