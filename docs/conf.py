@@ -18,7 +18,8 @@ extensions = [
     "column_glossary",
     "mathml",
 ]
-exclude_patterns = ["_build"]
+templates_path = ["_templates"]
+exclude_patterns = ["_build", "_templates"]
 default_role = "literal"
 autodoc_typehints = "none"
 numpydoc_show_class_members = False
