@@ -1,6 +1,7 @@
 """Prorating, the robust anchor and the checks of ``diagnose``, on simulated data.
 
-Run ``python -m benchmarks.trust_study [blanks] [robust] [designs] [sound] [caught]``.
+Run ``python -m benchmarks.trust_study``, with any of these words to pick its parts:
+blanks, robust, designs, sound, caught, values.
 """
 
 import itertools
@@ -196,8 +197,36 @@ def caught(runs=100):
         print(f"  {check:17} {people:5,} a group:", *(f"{r:4.0%}" for r in rates))
 
 
+def values(runs=40):
+    """Rare top scores and gaps in a scale are what the guesses could take for slips."""
+    print("\nSound scores with a warning about their values")
+    scales = {
+        "binary": ([0], 0),
+        "rating": ([-1.8, -0.6, 0.6, 1.8], 0),
+        "skewed": ([0, 1, 2, 3], 1.5),
+        "essay": (np.linspace(-3, 3, 10), 0),
+    }
+    rng, rows = np.random.default_rng(5), []
+    for scale, people, items in itertools.product(
+        scales, [30, 100, 500, 3000], [6, 25]
+    ):
+        cuts, offset = scales[scale]
+        for _ in range(runs):
+            latent = rng.normal(size=(people, 1)) - rng.normal(offset, 0.7, items)
+            latent += rng.logistic(size=latent.shape) / rng.uniform(1, 2.5, items)
+            frame = pd.DataFrame(np.digitize(latent, cuts)).add_prefix("q")
+            frame["g"] = np.resize(["R", "F"], people)
+            with warnings.catch_warnings(record=True) as said:
+                warnings.simplefilter("always")
+                call(frame, "tables")
+            rows.append((scale, people, bool(said)))
+    table = pd.DataFrame(rows, columns=["scale", "people", "warned"])
+    print(f"  all {len(table):,}: {table.warned.mean():.1%}")
+    print(table.pivot_table("warned", "scale", "people").round(3))
+
+
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    for part in (blanks, robust, designs, sound, caught):
+    for part in (blanks, robust, designs, sound, caught, values):
         if part.__name__ in sys.argv[1:] or not sys.argv[1:]:
             part()

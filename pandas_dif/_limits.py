@@ -18,6 +18,8 @@ SCORE = 1e9
 PEOPLE = 1e15
 #: Cells in the count tables of one comparison: items × strata × groups × categories.
 TABLE_CELLS = 50_000_000
+#: Those cells written out by ``tables``, one a row.
+TABLE_ROWS = 10_000_000
 #: Matched people for one item's exact test.
 EXACT_PEOPLE = 200_000
 #: Columns that the terms of a regression may expand to, and those times the rows.

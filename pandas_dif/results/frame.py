@@ -109,7 +109,7 @@ def _labels(picks: list[Pick], lengths: list[int], *, one_type: bool = False) ->
             labels += pick.labels
     places = [starts[id(p.labels)] + np.asarray(p.places) for p in picks]
     rows = _stacked(places, lengths, np.intp)
-    if {*map(type, labels)} != {str}:
+    if len(rows) > 10_000 or {*map(type, labels)} != {str}:
         index = pd.Index(labels, tupleize_cols=False)
         if not (one_type and index.inferred_type.startswith("mixed")):
             return index.take(rows)

@@ -5,6 +5,8 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
+from pandas_dif import _limits
+from pandas_dif._errors import DIFError
 from pandas_dif.driver.docstrings import documented
 from pandas_dif.driver.result_rows import COMPARISON, cell_values, sample_block
 from pandas_dif.inputs.call.options import (
@@ -84,6 +86,13 @@ def _block(sample: Sample) -> Block:
     found = sample.tables()
     held = np.any(found.counts, axis=(2, 3))
     listed = held[:, :, None, None] & sample.own_categories[:, None, None]
+    rows = int(listed.sum()) * sample.n_groups
+    if rows > _limits.TABLE_ROWS:
+        raise DIFError(
+            f"The tables would have {rows:,} rows, above the limit of "
+            f"{_limits.TABLE_ROWS:,}. Ask for fewer items at a time, with the test's "
+            "items as anchor=, or use fewer bins= or within= levels."
+        )
     cells = np.nonzero(np.broadcast_to(listed, found.counts.shape))
     item, stratum, group, category = cells
     values = {

@@ -87,3 +87,8 @@ def test_too_many_bins_and_too_large_numbers():
     refused("100,000 bins", SMALL.dif.mantel, match="theta", bin_width=1e-7)
     refused("cannot be an item's score", SMALL.assign(q1=SMALL.q1 * 1e10).dif.mantel)
     refused("must hold counts", SMALL.assign(n=1e16).dif.mantel, freq_weights="n")
+
+
+def test_too_many_rows_of_tables(monkeypatch):
+    monkeypatch.setattr(_limits, "TABLE_ROWS", len(SMALL.dif.tables(**CALL)) - 1)
+    refused("rows, above the limit", SMALL.dif.tables)
