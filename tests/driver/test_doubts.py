@@ -177,3 +177,8 @@ def test_the_smaller_side_is_named_when_many_items_are_reversed(items, turned):
     frame = frame.assign(**1 - frame[names[:turned]])
     smaller = min(names[:turned], names[turned:], key=len)
     assert checks(frame)["items"]["reversed_items"] == ", ".join(smaller)
+
+
+def test_a_total_that_purification_shortened_says_so():
+    with pytest.warns(DIFWarning, match="only 4 items.*Purification shortened"):
+        run(drawn(5, harder=[1.0], gap=0), "mantel", purify="robust")

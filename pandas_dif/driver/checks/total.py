@@ -81,6 +81,8 @@ def short_total(case: Case) -> Verdict:
         return TOO_FEW
     length = case.length + (not sample.anchor[sample.studied].any())
     way_out = "Give all of the test's items as anchor=, or a better score as match=."
+    if sample.options.purify and sample.anchor.sum() < sample.named_anchor.sum():
+        way_out = "Purification shortened it: compare with the result without purify=."
     if length < 4.5:
         return Verdict(
             "problem",
