@@ -14,12 +14,12 @@ from matplotlib.ticker import MaxNLocator
 from pandas_dif._arrays import Bools, Floats
 from pandas_dif.plots import style
 from pandas_dif.plots.rows import Panel, Rows, grid, mark_missing
-from pandas_dif.plots.text import put
-from pandas_dif.results.wording import D_DIF, measure_name, number
+from pandas_dif.plots.text import put, wrap
+from pandas_dif.results.wording import D_DIF, number
 
 _BANDS = {"size of B": "#f5f5f5", "size of C": "#e9e9e9"}
 _RAW = style.Look(style.MUTED, "o")
-_CROSSING = style.Look("#B0308C", "x")
+_RING = {"color": "#B0308C", "marker": "o", "linestyle": "", "fillstyle": "none"}
 #: How far along the axis an infinite value is drawn.
 _EDGE = 0.97
 #: Smaller p-values are drawn here.
@@ -38,7 +38,8 @@ def forest(panels: Sequence[Panel], ax: Any, rows: Rows | None = None) -> list[A
         alike = [other for other in panels if other.measure in scale]
         reach = _reach(alike, ["estimate"], ["conf_low", "conf_high"])
         entries |= _nonuniform(one, rows, panel) | _scale(one, rows, panel, reach)
-        _label(one, f"{measure_name(panel.measure)}\n{style.favors(panel.sides, room)}")
+        label = wrap(panel.sides.measure(panel.measure), int(room / style.LETTER), 2)
+        _label(one, f"{label}\n{style.favors(panel.sides, room)}")
         _lines(one, rows, panel, panel["conf_low"], panel["conf_high"], reach)
         _points(one, rows, panel, panel["estimate"], reach)
         mark_missing(one, rows, panel, np.isnan(panel["estimate"]), "no estimate")
@@ -89,9 +90,7 @@ def _reach(panels: Sequence[Panel], points: list[str], ends: list[str]) -> float
     usual = [abs(x) for p in panels for c in ends for x in p[c] if np.isfinite(x)]
     most = max(2 * needed, float(np.median(usual or [0])) * 2)
     infinite = any(np.isinf(p[c]).any() for p in panels for c in points)
-    marked = any((p["nonuniform_p"] < p.alpha).any() for p in panels)
-    spare = 1.3 if infinite else 1.14 if marked else 1.06
-    return (max(needed, min(largest(ends), most)) or 1) * spare
+    return (max(needed, min(largest(ends), most)) or 1) * (1.3 if infinite else 1.06)
 
 
 def _scale(ax: Axes, rows: Rows, panel: Panel, reach: float) -> dict[str, Artist]:
@@ -117,21 +116,15 @@ def _scale(ax: Axes, rows: Rows, panel: Panel, reach: float) -> dict[str, Artist
 
 
 def _nonuniform(ax: Axes, rows: Rows, panel: Panel) -> dict[str, Artist]:
-    """Mark at the edge each item whose DIF changes with the score."""
+    """Ring each item whose DIF changes with the score."""
     (y, named), marked = rows.of(panel), panel["nonuniform_p"] < panel.alpha
     if not marked.any():
         return {}
-    for chosen, points in ((marked & named, 6), (marked & ~named, 2.5)):
-        ax.plot(
-            np.full(chosen.sum(), 0.975),
-            y[chosen],
-            _CROSSING.marker,
-            color=_CROSSING.color,
-            markersize=points,
-            transform=ax.get_yaxis_transform(),
-            label="nonuniform" if points > 3 else None,
-        )
-    return {f"nonuniform DIF\n(p < {panel.alpha:g})": style.key(_CROSSING)}
+    x, look = panel["estimate"], dict[str, Any](_RING, zorder=4)
+    ax.plot(x[marked & ~named], y[marked & ~named], markersize=4, **look)
+    marked &= named
+    (ring,) = ax.plot(x[marked], y[marked], markersize=10, label="nonuniform", **look)
+    return {f"nonuniform DIF\n(p < {panel.alpha:g})": ring}
 
 
 def _lines(
@@ -241,9 +234,16 @@ def _classes_in(panels: Sequence[Panel]) -> list[str]:
 
 
 def _class_keys(panels: Sequence[Panel]) -> dict[str, Artist]:
+    drawn = _classes_in(panels)
+    if drawn == ["no class"]:
+        look = style.CLASSES["no class"]
+        return {
+            "significant": style.key(look),
+            "not significant": style.key(look, filled=False),
+        }
     entries: dict[str, Artist] = {
         label if " " in label else f"class {label}": style.key(style.CLASSES[label])
-        for label in _classes_in(panels)
+        for label in drawn
     }
     entries["hollow: not\nsignificant"] = style.key(_RAW, filled=False)
     return entries

@@ -15,7 +15,7 @@ from pandas_dif._arrays import Bools, Floats
 from pandas_dif.plots import forest, style
 from pandas_dif.plots.rows import Panel, Rows, arrange
 from pandas_dif.plots.text import put, typed, width, wrap
-from pandas_dif.results.wording import Sides, measure_name, number
+from pandas_dif.results.wording import Sides, number
 
 _SHADES = [style.FILLS[label][0] for label in ("C-", "B-", "no class", "B+", "C+")]
 _SIGNED = LinearSegmentedColormap.from_list("signed", _SHADES)
@@ -171,9 +171,8 @@ def _bar(
         bar.set_ticks([0, 2, 4, _P_DIGITS], labels=["1", ".01", "1e-4", "≤1e-6"])
         label = "p-value (the test has no direction)"
     else:
-        label = (
-            f"{measure_name(panels[0].measure)}\n{style.favors(sides, room * share)}"
-        )
+        label = panels[0].sides.measure(panels[0].measure)
+        label += f"\n{style.favors(sides, room * share)}"
     classed = any((panel.classes != "no class").any() for panel in panels)
     marks = f"{'B, C: class' if classed else '*: significant'}. Gray: no result."
     label += "\n" + wrap(marks, int(room / style.LETTER), 2)

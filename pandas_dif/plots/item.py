@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from functools import partial
-from itertools import cycle
 from typing import Any
 
 import matplotlib as mpl
@@ -27,9 +26,7 @@ Entries = dict[str, Artist]
 
 MOST_PANELS = 60
 #: What one legend calls the groups of several comparisons.
-_ANY = Sides(reference="named second", focal="named first")
-#: After Okabe and Ito, for answer options, which have no order.
-_OPTIONS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#8c510a")
+_ANY = Sides(reference="reference (after “vs”)", focal="focal (before “vs”)")
 
 
 def draw(pictures: Sequence[Picture], kinds: list[str], ax: Any) -> list[Axes]:
@@ -39,9 +36,10 @@ def draw(pictures: Sequence[Picture], kinds: list[str], ax: Any) -> list[Axes]:
     shared &= set(kinds) <= {"curves", "difference", "impact"}
     columns, size = 3, (6.4, 4.8) if count == 1 else (4.6, 4.6)
     if len(pictures) > 1:
-        row = len(kinds) if len(kinds) > 1 else comparisons
+        # A row holds an item's kinds, or else its options or its comparisons.
+        row = max(Counter((p.item, p.option and p.sides) for p in pictures).values())
         columns = row if 1 < row <= 6 and count <= 6 * row else 2 if count == 4 else 3
-        columns = max(columns, -(-count // 6)) if len(kinds) == 1 else row
+        columns = max(columns, -(-count // 6)) if len(kinds) == 1 else len(kinds)
         columns = min(columns, 6 if shared else 5)
         size = min(4.2, style.PAGE / columns), 3.4 if shared else 4.4
     axes = style.panels(ax, count, columns, size, most=MOST_PANELS)
@@ -52,7 +50,9 @@ def draw(pictures: Sequence[Picture], kinds: list[str], ax: Any) -> list[Axes]:
     cells = ((picture, kind) for picture in pictures for kind in kinds)
     for one, (picture, kind) in zip(axes, cells, strict=True):
         room = style.inches(one)[0] if ax is not None else size[0] - 0.7
-        title = item_title(picture.item) + KINDS[kind][0] * (not picture.options)
+        title = item_title(picture.item) + (
+            picture.option or f": {kind}" * (kind != "curves")
+        )
         title += f"\n{picture.sides.title}" * (comparisons > 1)
         if shared and comparisons > 1:
             roles = _groups(replace(picture, sides=_ANY), style.GROUPS)
@@ -75,10 +75,8 @@ def panel(ax: Axes, picture: Picture, kind: str, title: str, room: float) -> Ent
     label = wrap(picture.axis, int(room / style.LETTER), 3)
     put(ax.set_xlabel, label, size=style.SIZE)
     if len(picture.means):
-        return KINDS[kind][1](ax, picture)
-    look: dict[str, Any] = {"ha": "center", "color": style.MUTED}
-    ax.text(0.5, 0.5, "no curves to draw", transform=ax.transAxes, **look)
-    ax.set(xticks=[], yticks=[])
+        return _KINDS[kind](ax, picture)
+    style.blank(ax, "no curves to draw")
     return {}
 
 
@@ -152,7 +150,7 @@ def _curves(ax: Axes, picture: Picture) -> Entries:
         _trace(ax, (picture.observed, picture.fitted), role, "mean", look)
     low, high = picture.scores[[0, -1]]
     binary = picture.scores.tolist() == [0, 1]
-    ax.set_ylabel("Share scoring 1" if binary else "Mean item score", size=style.SIZE)
+    ax.set_ylabel(picture.share if binary else "Mean item score", size=style.SIZE)
     distributions(ax, picture, list(style.GROUPS), low, max(high, low + 1e-9))
     return _groups(picture, picture.looks) | _sources(picture)
 
@@ -174,26 +172,8 @@ def _difference(ax: Axes, picture: Picture) -> Entries:
     reach *= 1.22
     ax.set_ylabel("Focal − reference mean", size=style.SIZE)
     distributions(ax, picture, ["focal"], -reach, reach)
-    _directions(ax, picture, reach)
+    style.directions(ax, picture.sides, reach)
     return _sources(picture)
-
-
-def _directions(ax: Axes, picture: Picture, reach: float) -> None:
-    """Say, at ``reach`` above and below 0, whom each direction favors."""
-    letters = max(int(0.7 * style.inches(ax)[0] / style.LETTER) - 2, 15)
-    for role, arrow, y, edge in (
-        ("focal", "↑", reach, "top"),
-        ("reference", "↓", -reach, "bottom"),
-    ):
-        put(
-            partial(ax.text, 0.015, y),
-            f"{arrow} {wrap(picture.sides.favoring(role), letters)}",
-            transform=ax.get_yaxis_transform(),
-            va=edge,
-            size=style.SIZE,
-            color=style.GROUPS[role].color,
-            bbox={"color": "white", "pad": 1, "alpha": 0.8, "linewidth": 0},
-        )
 
 
 def _impact(ax: Axes, picture: Picture) -> Entries:
@@ -206,7 +186,7 @@ def _impact(ax: Axes, picture: Picture) -> Entries:
     ax.axhline(0, color=style.MUTED, linewidth=0.8)
     reach = 1.25 * np.abs(share).max(initial=0) or 1
     ax.set_ylim(-1.04 * reach, 1.04 * reach)
-    _directions(ax, picture, reach)
+    style.directions(ax, picture.sides, reach)
     set_span(ax, picture)
     total = number(share.sum() if len(x) else np.nan, "smd")
     ax.set_ylabel(f"Part of the mean gap ({total})", size=style.SIZE)
@@ -222,7 +202,6 @@ def _shares(ax: Axes, picture: Picture, y: str) -> Entries:
     shades = list(
         map(to_hex, mpl.colormaps["viridis"](np.linspace(0, 0.85, len(ends))))
     )
-    wrong = cycle(_OPTIONS)
     plain = {role: replace(x, color=style.INK) for role, x in picture.looks.items()}
     entries = _groups(picture, plain)
     for place in range(boundaries, len(ends)):
@@ -230,26 +209,22 @@ def _shares(ax: Axes, picture: Picture, y: str) -> Entries:
         label = f"score {'≥ ' * boundaries}{score:g}"
         if high > score and not boundaries:
             label = f"scores {score:g}–{high:g}, merged"
-        if picture.options:
-            label = wrap(picture.options[int(score)], 14) + ("" if score else " (key)")
-            shade = next(wrong) if score else style.INK
         chosen = tuple(frame[frame["response"] == score] for frame in frames)
         for role, look in plain.items():
             _trace(ax, chosen, role, y, replace(look, color=shade))
-        if len(ends) <= 12 or picture.options or place % (len(ends) // 6) == 0:
+        if len(ends) <= 12 or place % (len(ends) // 6) == 0:
             entries[label] = Patch(color=shade)
     ax.set_ylim(-0.03, 1.03)
     set_span(ax, picture)
     what = "at or above the score" if boundaries else "with the score"
-    what = "choosing the option" if picture.options else what
     ax.set_ylabel(f"Share {what}", size=style.SIZE)
     return entries
 
 
-KINDS: dict[str, tuple[str, Callable[[Axes, Picture], Entries]]] = {
-    "curves": ("", _curves),
-    "difference": (": difference", _difference),
-    "impact": (": impact", _impact),
-    "categories": (": categories", lambda ax, p: _shares(ax, p, "share")),
-    "boundaries": (": boundaries", lambda ax, p: _shares(ax, p, "share_at_least")),
+_KINDS: dict[str, Callable[[Axes, Picture], Entries]] = {
+    "curves": _curves,
+    "difference": _difference,
+    "impact": _impact,
+    "categories": lambda ax, picture: _shares(ax, picture, "share"),
+    "boundaries": lambda ax, picture: _shares(ax, picture, "share_at_least"),
 }

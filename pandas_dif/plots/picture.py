@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -39,8 +38,10 @@ class Picture:
     #: The score distributions, in the column ``people``.
     people: pd.DataFrame
     fit: str = ""
-    #: If the item's scores stand for answer options: their names, the key first.
-    options: Sequence[str] = ()
+    #: What the mean of an item scored 0 or 1 is called.
+    share: str = "Share scoring 1"
+    #: The answer option that scores 1, if the picture is of one.
+    option: str = ""
 
     @property
     def looks(self) -> dict[str, style.Look]:

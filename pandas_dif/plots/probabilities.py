@@ -70,7 +70,7 @@ def pies(panels: Sequence[Panel], ax: Any) -> list[Axes]:
         style.dress(one, f"{item_title(panel.frame['item'].iloc[0])}\n{sides.title}", 3)
         one.set_axis_off()
         if np.isnan(chances).any():
-            one.text(0.5, 0.5, "no estimate", ha="center", color=style.MUTED)
+            style.blank(one, "no estimate")
             continue
         wedges = one.pie(
             chances,

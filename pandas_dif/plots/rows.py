@@ -60,8 +60,12 @@ class Panel:
 
 def stacked(panels: Sequence[Panel]) -> Panel:
     """Several comparisons as one, each item's label saying which it belongs to."""
+
+    def label(item: Any, title: str) -> str:
+        return f"{name(item)} ({title})" if name(item) else title
+
     frames = [
-        p.frame.assign(item=[f"{name(i)} ({p.sides.title})" for i in p.frame["item"]])
+        p.frame.assign(item=[label(item, p.sides.title) for item in p.frame["item"]])
         for p in panels
     ]
     same = len({replace(panel.sides, cell="") for panel in panels}) == 1
@@ -175,6 +179,7 @@ def _standing(
         codes = panel.frame["category"].cat.codes.to_numpy()
         severity = np.where(codes < 0, 0, np.abs(codes - 2)).astype(float)
         odd = np.isinf(values) | (panel["nonuniform_p"] < panel.alpha)
+        odd |= (codes < 0) & (panel["significant"] > 0)
         severity[odd & (severity == 0)] = 0.5
         part = {"value": values, "size": np.abs(values), "severity": severity}
         parts.append(pd.DataFrame(part, index=_labels(panel)))

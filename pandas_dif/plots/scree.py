@@ -44,19 +44,11 @@ def scree(lines: Mapping[str, pd.DataFrame], ax: Any) -> list[Axes]:
             entries[text + " (no roots)" * (not known)] = line
     if len(lines) > _NAMED:
         entries[f"and {len(lines) - _NAMED:,} more"] = style.key(style.Look("none", ""))
-    if all(rows["eigenvalue"].isna().all() for rows in lines.values()):
-        look_of_text: dict[str, Any] = {"ha": "center", "color": style.MUTED}
-        one.text(
-            0.5,
-            0.7,
-            "no roots: see the note column",
-            transform=one.transAxes,
-            **look_of_text,
-        )
-        one.set_xlim(0.5, 1.5)
     one.axhline(1, color=style.MUTED, linewidth=0.6, linestyle=":", zorder=0)
     one.set_ylim(bottom=min(one.get_ylim()[0], 0))
     one.xaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True))
+    if all(rows["eigenvalue"].isna().all() for rows in lines.values()):
+        style.blank(one, "no roots: see the note column")
     one.set_xlabel("Root", size=style.SIZE)
     one.set_ylabel("Eigenvalue", size=style.SIZE)
     if entries:

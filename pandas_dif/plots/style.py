@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -160,6 +161,31 @@ def favors(sides: Sides, room: float) -> str:
         + ("\N{NO-BREAK SPACE}" * min(spare + 5, 14) if spare >= -2 else "\n")
         + right
     )
+
+
+def directions(ax: Axes, sides: Sides, reach: float) -> None:
+    """Say, at ``reach`` above and below 0, whom each direction favors."""
+    letters = max(int(0.7 * inches(ax)[0] / LETTER) - 2, 15)
+    for role, arrow, y, edge in (
+        ("focal", "↑", reach, "top"),
+        ("reference", "↓", -reach, "bottom"),
+    ):
+        put(
+            partial(ax.text, 0.015, y),
+            f"{arrow} {wrap(sides.favoring(role), letters)}",
+            transform=ax.get_yaxis_transform(),
+            va=edge,
+            size=SIZE,
+            color=GROUPS[role].color,
+            bbox={"color": "white", "pad": 1, "alpha": 0.8, "linewidth": 0},
+        )
+
+
+def blank(ax: Axes, why: str, room: float = 3.0) -> None:
+    """Say why a panel has nothing to draw."""
+    look = {"ha": "center", "color": MUTED, "size": SIZE, "transform": ax.transAxes}
+    put(partial(ax.text, 0.5, 0.5), wrap(why, int(room / LETTER), 6), **look)
+    ax.set(xticks=[], yticks=[])
 
 
 def key(look: Look, *, filled: bool = True, line: bool = False) -> Line2D:

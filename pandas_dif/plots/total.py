@@ -41,25 +41,24 @@ def draw(pictures: list[TotalPicture], ax: Any) -> list[Axes]:
     """A row of two panels for each comparison. A lone Axes gets the difference."""
     each = 1 if isinstance(ax, Axes) and len(pictures) == 1 else 2
     axes = style.panels(ax, each * len(pictures), 2, _SIZE)
+    ends = [p.curves[["low", "difference", "high"]] for p in pictures if len(p.curves)]
+    reach = 1.25 * (max((x.abs().max().max() for x in ends), default=0) or 1)
     for place, one in enumerate(axes):
         picture = pictures[place // each]
         room = style.inches(one)[0] if ax is not None else _SIZE[0] - 0.8
-        heading, function = ((_cut_line, _totals), (_size_line, _difference))[
-            (place + each) % 2
-        ]
+        on_left = each == 2 and place % 2 == 0
         title = picture.sides.title
         if picture.curves.empty:
             style.dress(one, title, room)
-            text = wrap(picture.row["note"], int(room / style.LETTER), 6)
-            look = {"ha": "center", "color": style.MUTED, "size": style.SIZE}
-            put(partial(one.text, 0.5, 0.5), text, transform=one.transAxes, **look)
-            one.set(xticks=[], yticks=[])
+            style.blank(one, picture.row["note"], room)
             continue
-        style.dress(one, f"{title}\n{heading(picture.row)}", room)
-        one.set_xlabel("Ability (reference group: mean 0, SD 1)", size=style.SIZE)
-        entries = function(one, picture)
+        heading = _cut_line(picture.row) if on_left else _size_line(picture.row)
+        style.dress(one, f"{title}\n{heading}", room)
+        axis = f"{picture.sides.trait.capitalize()} (reference group: mean 0, SD 1)"
+        one.set_xlabel(axis, size=style.SIZE)
+        entries = _totals(one, picture) if on_left else _difference(one, picture, reach)
         focal = wrap(picture.sides.who("focal"), 14)
-        entries[f"abilities of {focal}"] = _strip(one, picture.curves)
+        entries[f"where {focal} lies"] = _strip(one, picture.curves)
         style.legend(one, entries, columns=2 if room > 3 else 1)
     return axes
 
@@ -67,14 +66,14 @@ def draw(pictures: list[TotalPicture], ax: Any) -> list[Axes]:
 def _cut_line(row: Mapping[str, Any]) -> str:
     if "cut" not in row:
         return "Expected total"
-    return (
-        f"{row['pass_rate']:.1%} pass; {row['pass_rate_without_dif']:.1%} without DIF"
-    )
+    rate, without = row["pass_rate"], row["pass_rate_without_dif"]
+    return f"Focal pass rate {rate:.1%}; {without:.1%} without DIF"
 
 
 def _size_line(row: Mapping[str, Any]) -> str:
     mean, low, high = (number(row[x]) for x in ("estimate", "conf_low", "conf_high"))
-    return f"Mean difference {mean} points ({low} to {high})"
+    interval = "" if np.isnan(row["conf_low"]) else f" ({low} to {high})"
+    return f"Mean difference {mean} points{interval}"
 
 
 def _totals(ax: Axes, picture: TotalPicture) -> dict[str, Artist]:
@@ -93,7 +92,7 @@ def _totals(ax: Axes, picture: TotalPicture) -> dict[str, Artist]:
     return entries
 
 
-def _difference(ax: Axes, picture: TotalPicture) -> dict[str, Artist]:
+def _difference(ax: Axes, picture: TotalPicture, reach: float) -> dict[str, Artist]:
     curves, entries = picture.curves, dict[str, Artist]()
     theta = curves["theta"]
     band: dict[str, Any] = {"color": style.INK, "alpha": 0.13, "linewidth": 0}
@@ -107,22 +106,9 @@ def _difference(ax: Axes, picture: TotalPicture) -> dict[str, Artist]:
             ends = curves.iloc[at : at + 2].sort_values("reference")
             ability = np.interp(picture.row["cut"], ends["reference"], ends["theta"])
             line = ax.axvline(float(ability), color=style.INK, lw=0.9, ls=":")
-            entries["ability at the cut"] = line
-    reach = 1.25 * (curves[["low", "difference", "high"]].abs().max().max() or 1)
+            entries["at the cut"] = line
     ax.set_ylim(-reach, reach)
-    letters = max(int(0.7 * style.inches(ax)[0] / style.LETTER), 15)
-    for role, arrow, y, edge in (
-        ("focal", "↑", reach, "top"),
-        ("reference", "↓", -reach, "bottom"),
-    ):
-        put(
-            partial(ax.text, 0.015, y),
-            f"{arrow} {wrap(picture.sides.favoring(role), letters)}",
-            transform=ax.get_yaxis_transform(),
-            va=edge,
-            size=style.SIZE,
-            color=style.GROUPS[role].color,
-        )
+    style.directions(ax, picture.sides, reach)
     ax.set_ylabel("Focal − reference, in points", size=style.SIZE)
     return entries
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
@@ -61,8 +62,16 @@ class Analysis:
 class Doubt:
     problem: bool
     message: str
+    #: The way out, which speaks of arguments and so is not for the committee.
+    advice: str
     #: The comparison that it is about, if it is not about the whole run.
-    where: str = ""
+    where: str
+
+    @classmethod
+    def of(cls, problem: bool, said: str, where: str = "", more: str = "") -> Doubt:
+        """A message of several sentences ends with the way out."""
+        *seen, last = re.split(r"(?<=\.) (?=[A-Z])", said)
+        return cls(problem, " ".join(seen or [last]) + more, last * bool(seen), where)
 
 
 @dataclass

@@ -69,7 +69,9 @@ def overview(panels: Sequence[rows.Panel]) -> str:
 
 
 def curves(picture: Picture) -> str:
-    """An item's curves. The page has the legend."""
+    """An item's curves. The page has the legend of two groups."""
     figure = Figure(figsize=_ITEM, layout="constrained")
-    item.panel(figure.subplots(), picture, "curves", "", _ITEM[0] - 0.5)
+    entries = item.panel(figure.subplots(), picture, "curves", "", _ITEM[0] - 0.5)
+    if picture.sides.continuous:
+        style.legend(figure.axes[0], entries)
     return _address(figure)

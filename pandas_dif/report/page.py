@@ -5,6 +5,7 @@ from __future__ import annotations
 import zlib
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from importlib import resources
 from typing import Any
 
@@ -128,13 +129,17 @@ def _card(
 ) -> dict[str, Any]:
     label, facts = row["item"], section.facts
     picture, scores = analysis.pictures.get(label), facts.scores.get(label, ())
+    if picture and sentences.is_exam_item(scores, section.sides):
+        picture = replace(picture, share="Share correct")
     return {
         **_about(label, contents),
         "category": _cell(row)["category"],
         "sentence": sentences.finding(row, analysis, scores, contents.alpha),
         "means": sentences.means(facts.means.get(label), scores, section.sides),
         "figures": [
-            sentences.figures(one, contents.alpha, named=len(results) > 1)
+            sentences.figures(
+                one, section.sides, contents.alpha, named=len(results) > 1
+            )
             for one in results
         ],
         "notes": list(dict.fromkeys(one["note"] for one in results if one["note"])),
@@ -169,7 +174,7 @@ def _table(
     panels = [analysis.panel for analysis in analyses]
     return {
         "methods": [panel.method for panel in panels],
-        "measures": [wording.MEASURES.get(panel.measure) for panel in panels],
+        "measures": [p.measure and p.sides.measure(p.measure) for p in panels],
         "forest": images.forests(panels),
         "rows": lines,
         "notes": list(notes),

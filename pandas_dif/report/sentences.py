@@ -8,7 +8,7 @@ from typing import Any
 
 from pandas_dif.report.contents import Analysis, Contents
 from pandas_dif.results import wording
-from pandas_dif.results.wording import MEASURES, Sides, is_missing, number, p_value
+from pandas_dif.results.wording import Sides, is_missing, number, p_value
 
 _SIZES = {"A": "negligible", "B": "moderate", "C": "large"}
 
@@ -30,7 +30,7 @@ def named(labels: Sequence[Any], most: int = 40) -> str:
     return text + f" and {len(labels) - most:,} more" * (len(labels) > most)
 
 
-def _is_exam_item(scores: Sequence[float], sides: Sides) -> bool:
+def is_exam_item(scores: Sequence[float], sides: Sides) -> bool:
     return list(scores) == [0, 1] and sides.favors == wording.FAVORS
 
 
@@ -39,12 +39,12 @@ def finding(
 ) -> str:
     """What a flagged item's numbers say. ``scores`` are those that it can have."""
     sides, estimate, category = analysis.panel.sides, row["estimate"], row["category"]
-    matched = f"At the same {'ability' if analysis.latent else 'score'},"
+    matched = f"At the same {sides.trait if analysis.latent else 'score'},"
     if is_missing(row["favors"]):
         sentences = [f"{matched} the groups answered this item differently"]
     else:
         did = f"scored {'higher' if estimate > 0 else 'lower'}"
-        if _is_exam_item(scores, sides):
+        if is_exam_item(scores, sides):
             did = f"got it right {'more' if estimate > 0 else 'less'} often"
         size = _size(row, analysis, list(scores) == [0, 1])
         who, others = sides.who("focal"), sides.who("reference")
@@ -80,16 +80,17 @@ def means(
         return []
     if list(scores) != [0, 1]:
         return [f"Mean score ({scores[0]:g} to {scores[-1]:g})", *map(number, values)]
-    what = "Correct" if _is_exam_item(scores, sides) else "Scoring 1"
+    what = "Correct" if is_exam_item(scores, sides) else "Scoring 1"
     return [what, *(percent(value, 0) for value in values)]
 
 
-def figures(row: Mapping[Any, Any], alpha: float, *, named: bool) -> str:
+def figures(row: Mapping[Any, Any], sides: Sides, alpha: float, *, named: bool) -> str:
     """The numbers behind a finding, on one line."""
     parts, measure = [], row["measure"]
     if not is_missing(measure):
         ends = f" ({coverage(alpha)} interval {interval(row)})" * bool(interval(row))
-        parts.append(f"{MEASURES[measure]} {number(row['estimate'], measure)}{ends}")
+        size = number(row["estimate"], measure)
+        parts.append(f"{sides.measure(measure)} {size}{ends}")
     if "prob_a" in row:
         parts.append(f"chance of B or C {percent(1 - row['prob_a'], 0)}")
     elif not math.isnan(row["p_adjusted"]):
@@ -151,8 +152,8 @@ def effect(row: Mapping[str, Any] | str, sides: Sides, alpha: float) -> str:
     estimate, reach = row["estimate"], (row["conf_low"], row["conf_high"])
     side = "higher" if estimate > 0 else "lower"
     text = (
-        f"At the same ability, {sides.who('focal')} scored {abs(estimate):.2f} points "
-        f"{side} in total than {sides.who('reference')}"
+        f"At the same {sides.trait}, {sides.who('focal')} scored {abs(estimate):.2f} "
+        f"points {side} in total than {sides.who('reference')}"
     )
     if not math.isnan(sum(reach)):
         low, high = (f"{abs(x):.2f} {'higher' if x > 0 else 'lower'}" for x in reach)

@@ -24,6 +24,7 @@ METHODS = {
     "irt_score_test": "IRT score test",
     "distractors": "Distractors",
     "empirical_bayes": "Empirical Bayes",
+    "dtf": "Effect on the total",
 }
 MEASURES = {
     "mh_d_dif": "MH D-DIF",
@@ -32,6 +33,7 @@ MEASURES = {
     "log_odds_ratio": "Log odds ratio",
     "minus_beta": "−β (score points)",
     "minus_impact": "−Impact (score points)",
+    "signed_dtf": "Effect on the total (score points)",
 }
 #: The measures on the ETS delta scale, and those in points of the item's score.
 D_DIF = ("mh_d_dif", "eb_d_dif")
@@ -68,10 +70,6 @@ def fit_name(method: str) -> str:
     return f"{'IRT' if family == 'irt' else family} fit"
 
 
-def measure_name(measure: Any) -> str:
-    return MEASURES.get(measure, name(measure))
-
-
 def counted(count: float, noun: str) -> str:
     return f"{count:,.0f} {noun}{'' if count == 1 else 's'}"
 
@@ -100,6 +98,8 @@ class Sides:
     favors: str = FAVORS
     #: Whether the rows are wrong options, which work against the group they draw.
     options: bool = False
+    #: Whether the group is an amount, such as age, so that estimates are for a unit.
+    continuous: bool = False
 
     @classmethod
     def of(
@@ -110,18 +110,22 @@ class Sides:
         cell = ", ".join(f"{name(key)} = {name(row[key])}" for key in by)
         reference = "the rest" if reference == "rest" else reference
         options = row.get("method") == "distractors"
-        return cls(group, reference, focal, cell, name(favors), options)
+        halves = (reference, focal) == (f"low {group}", f"high {group}")
+        continuous = halves and row.get("method") == "logistic"
+        return cls(group, reference, focal, cell, name(favors), options, continuous)
 
     @property
-    def continuous(self) -> bool:
-        """Whether the group is a number, such as age, and so has no levels."""
-        return bool(self.group) and not (self.reference or self.focal)
+    def trait(self) -> str:
+        """What a model takes the test to measure."""
+        return "ability" if self.favors == FAVORS else "trait level"
+
+    def measure(self, measure: Any) -> str:
+        text = MEASURES.get(measure, name(measure))
+        return text + f" per unit of {self.group}" * self.continuous
 
     def who(self, role: str) -> str:
         """A group. A code, such as F or 1, comes with its column's name."""
         level: str = getattr(self, role)
-        if self.continuous:
-            return f"{'higher' if role == 'focal' else 'lower'} {self.group}"
         if not level:
             return f"the {role} group"
         is_code = len(level) < 2 or not any(map(str.isalpha, level))

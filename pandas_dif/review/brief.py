@@ -56,7 +56,8 @@ def brief(result: pd.DataFrame) -> pd.DataFrame:
         ``estimate``, its interval from ``low`` to ``high``, ``p`` (the result's
         ``p_adjusted``, shown as 0.0001 if less), ``category``, and a ``*`` under
         ``note`` if the row has one. A summary keeps its counts, and a diagnosis all
-        but its messages.
+        but its messages. ``p`` may test more than the estimate: that of
+        :func:`logistic` and the IRT calls also finds DIF that changes with the score.
 
     Examples
     --------
@@ -78,7 +79,8 @@ def brief(result: pd.DataFrame) -> pd.DataFrame:
     room = _WIDTH - _width(values) - max(len(str(x)) for x in [*frame.index, ".."])
     if _width(labels) > room:
         labels = _fitted(labels, keys, room)
-    return pd.concat([labels, values], axis=1)
+    short = pd.concat([labels, values], axis=1)
+    return short[sorted(short, key=lambda name: name == "items")]
 
 
 def _columns(frame: pd.DataFrame) -> tuple[list[Label], pd.DataFrame]:

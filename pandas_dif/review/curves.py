@@ -57,7 +57,7 @@ def curves(
     *,
     item: Selector = None,
     response: Label = None,
-    person: Label = None,
+    person: Labels = None,
     studied: Selector = None,
     group: Labels = None,
     reference: LevelsByColumn = None,
@@ -139,7 +139,7 @@ def curves(
     name = fitter.name if fit is fitted else "observed"
     blocks = [
         curve_block(sample, fit(sample, fitter), name, categories)
-        for sample in checked.samples(pooled=fitter.pooled)
+        for sample in map(fitter.grouped, checked.samples())
     ]
     return curve_frame(blocks, categories)
 
@@ -166,20 +166,14 @@ def read_for_fit(
         # Standardization matches people as observed curves do, and takes a survey.
         method = "logistic" if "continuous" in own else "standardization"
         method = "irt_likelihood_ratio" if "model" in own else method
+    if own.get("omnibus"):
+        raise DIFError("Curves set groups against each other in pairs: drop omnibus.")
     if method == "standardization" and (extra := [x for x in own if x != "survey"]):
         raise DIFError(
             f"{', '.join(map(str, extra))} is for a fitted curve: give method= too."
         )
     fitter = build("method", method, own)
-    check_pairs(fitter)
     return prepare(frame, shared, fitter), fitter
-
-
-def check_pairs(method: Method) -> None:
-    if getattr(method, "omnibus", False):
-        raise DIFError(
-            "This call sets groups against each other in pairs: drop omnibus."
-        )
 
 
 def weighted(sample: Sample, method: Method) -> Sample:
@@ -241,7 +235,6 @@ def curve_block(sample: Sample, found: Curves, method: str, categories: bool) ->
         known["difference"] = found.mean[..., 1] - found.mean[..., 0]
     else:
         values["level"] = Pick(found.levels.tolist(), group)
-        values["reference"] = values["focal"] = Pick([None])
         values["role"] = np.array(THIRDS, object)[group]
     for name in known.keys() & {"people", *_MEANS}:
         values[name] = known[name][item, point, group]

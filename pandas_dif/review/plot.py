@@ -18,6 +18,7 @@ from pandas_dif.results.glossary.bayes import BANDS
 from pandas_dif.results.wording import D_DIF, Sides, is_missing, name
 from pandas_dif.review.pictures.naming import check_favors
 from pandas_dif.review.pictures.scales import alpha_of, with_default_bands
+from pandas_dif.review.summary import check_has_items
 
 if TYPE_CHECKING:
     from collections.abc import Iterable
@@ -63,8 +64,8 @@ def plot(
     Parameters
     ----------
     result : DataFrame
-        A result of any method, or of :func:`latent_roots`. It may have been filtered,
-        sorted, merged, stacked with others or read from a file.
+        A result of any method, of :func:`dtf` or of :func:`latent_roots`. It may have
+        been filtered, sorted, merged, stacked with others or read from a file.
     kind : str, optional
         ``"forest"`` (the default): estimates, intervals and classes; p-values for a
         test with no estimate. ``"heatmap"`` (the default for over 24 panels): items by
@@ -107,6 +108,7 @@ def plot(
     'gender: M vs F'
     """
     require("plot", "matplotlib")
+    from pandas_dif.plots.rows import stacked
     from pandas_dif.plots.scree import scree
     from pandas_dif.plots.style import MOST_PANELS, finish
 
@@ -125,8 +127,12 @@ def plot(
     if kind not in ("forest", "heatmap", "methods"):
         _check_bayes(result, kind)
     numbers = [*_NUMBERS[kind], *(["nonuniform_p"] * ("nonuniform_p" in result))]
+    totals = "item" not in result and "unsigned" in result
+    result = result.assign(item="") if totals else result
+    check_has_items(result, "plot")
     saved = read_saved(_by_option(result), by, "plot", numbers, labels=["measure"])
     panels = _panels(saved, cuts, alpha, favors)
+    panels = [stacked(panels)] if totals and kind == "forest" else panels
     kind = "heatmap" if free and len(panels) > MOST_PANELS else kind
     return finish(_draw(panels, kind, ax))
 

@@ -44,7 +44,7 @@ def plot_item(
     *,
     item: Selector = None,
     response: Label = None,
-    person: Label = None,
+    person: Labels = None,
     studied: Selector = None,
     group: Labels = None,
     reference: LevelsByColumn = None,
@@ -55,6 +55,7 @@ def plot_item(
     within: Labels = None,
     bins: Bins = None,
     bin_width: float | None = None,
+    by: Labels = None,
     freq_weights: Values = None,
     missing: Missing = "omit",
     alpha: float = 0.05,
@@ -108,7 +109,7 @@ def plot_item(
         The fitting method's own arguments, such as ``{"covariates": "age"}``.
     key : dict or Series by item, list or str, optional
         Take the items as raw answers with this key, as :func:`distractors` does, and
-        draw the share who chose each option.
+        draw a panel for each option: the share who chose it.
     omitted : value, list of values, or dict of these by item, optional
         With `key`: the codes that stand for no answer.
     exact : bool, default False
@@ -162,11 +163,7 @@ def plot_item(
         )
         return finish(draw(drawn, _kinds(kind, drawn, fitter.name), ax))
     others = (model, survey, se, information, options, continuous or None)
-    if (
-        kind not in ("curves", "categories")
-        or method != "observed"
-        or any(x is not None for x in others)
-    ):
+    if kind != "curves" or method != "observed" or any(x is not None for x in others):
         raise DIFError(
             "With key, the plot is of the options' observed shares: drop kind, method, "
             "survey and the methods' own arguments."
@@ -179,7 +176,7 @@ def plot_item(
         ),
         ax,
     )
-    return finish(draw(drawn, ["categories"], ax))
+    return finish(draw(drawn, ["curves"], ax))
 
 
 def _in_order(

@@ -50,7 +50,7 @@ def report(
     *,
     item: Selector = None,
     response: Label = None,
-    person: Label = None,
+    person: Labels = None,
     studied: Selector = None,
     group: Labels = None,
     reference: LevelsByColumn = None,
@@ -95,7 +95,8 @@ def report(
         flagged if any of them flags it. Default: ``mantel_haenszel`` for binary items
         and ``mantel`` for the others.
     options : dict, optional
-        The own arguments of one `method`, such as ``{"se": "se"}`` for ``"catsib"``.
+        The own arguments of one `method`, such as ``{"se": "se"}`` for ``"catsib"`` or
+        ``{"continuous": True}`` for ``"logistic"``.
     model : str or dict, optional
         The model of the IRT methods. The default method is then
         ``irt_likelihood_ratio``.
@@ -176,7 +177,7 @@ def _contents(
         matched_on=roles.match_term or ("" if match is None else name(match)),
         left_out=[s.replace(' by missing="drop"', "") for s in left_out]
         + not_compared(data),
-        doubts=gathered.doubts() + [Doubt(False, message) for message in others],
+        doubts=gathered.doubts() + [Doubt.of(False, message) for message in others],
         alpha=data.options.alpha,
         adjusted=data.options.p_adjust is not None,
         weighted=bool(getattr(first, "survey", None)),

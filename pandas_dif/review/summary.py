@@ -6,6 +6,8 @@ import numpy as np
 import pandas as pd
 
 from pandas_dif._arrays import tally
+from pandas_dif._errors import DIFError
+from pandas_dif.inputs.call.columns import column_names
 from pandas_dif.inputs.call.options import Labels
 from pandas_dif.inputs.stored.result_keys import cell_codes, comparison_columns
 from pandas_dif.inputs.stored.results import Saved, read_saved
@@ -44,7 +46,18 @@ def summary(result: pd.DataFrame, *, by: Labels = None) -> pd.DataFrame:
     0  language   French   0   0  20   0   0          0       20
     1  language  Spanish   1   0  19   0   0          0       20
     """
+    column_names(result)
+    check_has_items(result, "summary")
     return count_classes(read_saved(result, by, "summary"))
+
+
+def check_has_items(result: pd.DataFrame, call: str) -> None:
+    for source, column in {"dtf": "unsigned", "diagnose": "check"}.items():
+        if "item" not in result and column in result:
+            raise DIFError(
+                f"{call} needs a row for each item, and a result of {source} has none. "
+                "Read it with .dif.brief()."
+            )
 
 
 def count_classes(saved: Saved) -> pd.DataFrame:

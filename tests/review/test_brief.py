@@ -76,6 +76,14 @@ def test_several_methods_and_their_summary_fit():
     pd.testing.assert_frame_equal(printed(table).iloc[:, -7:], table.iloc[:, -7:])
 
 
+def test_a_diagnosis_keeps_its_verdicts():
+    short = printed(
+        EXAM.assign(q3=1 - EXAM.q3).dif.diagnose(item=ITEMS, group="gender")
+    )
+    assert list(short) == ["check", "status", "value", "items"]
+    assert short["items"][short.status == "problem"].tolist() == ["q3"]
+
+
 def test_tiny_estimates_keep_their_digits():
     tiny = MH.assign(estimate=-1.234e-5, conf_low=-2e-5, conf_high=-1e-6, measure="x")
     assert printed(tiny)["estimate"][0] == pytest.approx(-1.2e-5, abs=5e-7)

@@ -5,7 +5,8 @@ import pytest
 from matplotlib.figure import Figure
 from scipy import stats
 
-from pandas_dif import datasets
+from pandas_dif import DIFError, datasets
+from tests.review import drawing
 
 EXAM = datasets.simulated_exam()
 CALL = {"item": slice("q5", "q14"), "group": "gender", "focal": "F", "cut": 6}
@@ -22,7 +23,7 @@ def test_the_difference_is_that_of_the_totals_and_averages_to_the_estimate():
     assert np.average(difference, weights=weights) == pytest.approx(row.estimate, 0.01)
     at_cut = right.lines[-1].get_xdata()[0]
     assert np.interp(at_cut, theta, totals[0]) == pytest.approx(6)
-    assert f"{row.pass_rate:.1%} pass" in left.get_title()
+    assert f"pass rate {row.pass_rate:.1%}" in left.get_title()
 
 
 def test_one_axes_gets_the_difference_and_labels_stay_text():
@@ -31,6 +32,18 @@ def test_one_axes_gets_the_difference_and_labels_stay_text():
     assert exam.dif.plot_dtf(**CALL, ax=ax, favors="higher in") is ax
     ax.figure.draw_without_rendering()
     assert r"↓ higher in $\bad$" in [text.get_text() for text in ax.texts]
+
+
+def test_a_result_plots_with_a_row_for_each_comparison():
+    call = CALL | {"group": "language", "focal": None, "anchor": slice("q9", "q14")}
+    result = EXAM.dif.dtf(**call, versus="rest")
+    ax = result.dif.plot(ax=drawing.new_axes())
+    rows = drawing.rows_of(ax)
+    assert {rows[y]: x for _, x, y, _ in drawing.points(ax)} == {
+        f"language: {x.focal} vs the rest": x.estimate for x in result.itertuples()
+    }
+    with pytest.raises(DIFError, match="result of dtf has none"):
+        result.dif.summary()
 
 
 def test_a_comparison_with_no_fit_says_why():

@@ -10,7 +10,7 @@ from pandas_dif import DIFError, Survey
 from pandas_dif.stats.merged_curves import merged_curves
 from tests.review import drawing
 from tests.review.drawing import assert_readable, new_axes, no_figures_left  # noqa: F401
-from tests.support import LONG, items_of, simulate, to_long
+from tests.support import LONG, items_of, quietly, simulate, to_long
 
 KIM = {"formula": "item10 ~ sex | total", "freq_weights": "count"}
 ROLES = ("reference", "focal")
@@ -78,14 +78,14 @@ def test_categories_that_a_model_merged_have_one_curve(model):
     frame = simulate(people=600, categories=3)
     frame.loc[frame.index[(frame.g == "F") & (frame.q1 == 2)][:3], "q1"] = 3
     call = {"item": "q1", "anchor": items_of(frame), "group": "g", "model": model}
-    shares = frame.dif.curves(**call, categories=True)
+    shares = quietly(frame.dif.curves, **call, categories=True)
     assert set(zip(shares.response, shares.response_high, strict=True)) == {
         (0, 0),
         (1, 1),
         (2, 3),
     }
     assert_allclose(shares.groupby(["score", "role"]).share.sum(), 1)
-    *_, categories, boundaries = frame.dif.plot_item(**call, kind="all")
+    *_, categories, boundaries = quietly(frame.dif.plot_item, **call, kind="all")
     assert drawing.legend(categories)[2:] == [
         "score 0",
         "score 1",
@@ -114,18 +114,42 @@ def test_each_options_share_is_drawn_from_raw_answers():
     for item, wrong in zip(items, [["A", "$_c"], *[["A", "C", "D"]] * 5], strict=True):
         frame[item] = np.where(frame[item], "B", rng.choice(wrong, len(frame)))
     call = {"anchor": items, "group": "g", "key": dict.fromkeys(items, "B")}
-    ax, _ = frame.dif.plot_item(item=["q1", "q2"], **call, min_people=0)
-    assert drawing.legend(ax)[2:] == ["B (key)", "$_c", "A"]
+    axes = frame.dif.plot_item(item=["q1", "q2"], **call, min_people=0)
+    titles = [f"Item q1: option {x}" for x in ("B (key)", "$_c", "A")]
+    assert [ax.get_title() for ax in axes[:3]] == titles
     shares = pd.crosstab([frame.g, total], frame.q1, normalize="index").loc["M"]
-    drawn = [x.get_ydata() for x in ax.lines if x.get_label() == "observed focal share"]
+    drawn = [drawing.line(ax, "observed focal mean")[1] for ax in axes[:3]]
     assert_allclose(np.transpose(drawn), shares[["B", "$_c", "A"]])
-    assert_readable(ax)
+    assert len(axes) == 7
+    assert_readable(axes)
 
     result = frame.dif.distractors(item=["q1", "q2"], **call)
     ax = result.dif.plot()
     assert list(drawing.rows_of(ax).values())[:3] == ["q1: $_c", "q1: A", "q2: A"]
     assert [x for _, x, _, _ in drawing.points(ax)] == result.estimate.tolist()
     assert "← draws g=M" in ax.get_xlabel()
+
+
+def test_a_continuous_group_has_curves_at_three_values():
+    frame = simulate(people=501)
+    frame["age"] = 20 + 10 * (frame.g == "M") + frame.id % 11
+    call = {"item": "q1", "anchor": items_of(frame), "group": "age", "continuous": True}
+    ax, points = frame.dif.plot_item(**call), frame.dif.curves(**call)
+    ages = frame.age.quantile([0.1, 0.5, 0.9])
+    for role, age in zip(["low", "middle", "high"], ages, strict=True):
+        assert f"age = {age:g} ({role})" in drawing.legend(ax)
+        own = points[points.level == age]
+        assert_allclose(drawing.line(ax, f"fitted {role} mean")[1], own["mean"])
+    result = frame.dif.logistic(**call)
+    assert len(points.merge(result[["item", "reference", "focal"]])) == len(points)
+    assert "per unit of age" in result.dif.plot().get_xlabel()
+
+
+def test_by_gives_each_cell_a_panel(exam):
+    first, *_ = exam.dif.plot_item("q7 ~ gender | total", by="language")
+    alone = exam[exam.language == "English"].dif.plot_item("q7 ~ gender | total")
+    assert "language = English" in first.get_title()
+    assert_allclose(drawing.segments(first), drawing.segments(alone))
 
 
 def test_too_many_panels_are_refused_before_any_is_made():

@@ -222,6 +222,18 @@ def test_other_methods(method, phrase, pictures):
     assert len(pictures[0].means)
 
 
+def test_a_continuous_group():
+    frame = simulate(people=800, dif=2)
+    frame["age"] = 20 + 30 * (frame.g == "M") + frame.id % 11
+    call = {"item": items_of(frame), "group": "age"}
+    report = frame.dif.report(**call, method={"logistic": {"continuous": True}})
+    assert_same(report.result, frame.dif.logistic(**call, continuous=True))
+    assert "Log odds ratio per unit of age" in words(report.html)
+    low = frame[frame.age <= frame.age.median()][call["item"]].sum(axis=1)
+    assert table(report, "sample")[0][1:3] == [str(len(low)), f"{low.mean():.2f}"]
+    assert sum(text.startswith("age = ") for text in picture_texts(report)[1]) == 3
+
+
 def test_a_wald_test_with_no_item_outside_its_anchor():
     frame = simulate(people=600, dif=0)
     report = frame.dif.report(item=items_of(frame), group="g", method="irt_wald")
@@ -279,6 +291,8 @@ def test_replacing_a_file_keeps_its_link_and_permissions(exam, tmp_path, picture
         ({"method": ["logistic", "sibtest"], "options": {"test": "both"}}, "as a dict"),
         ({"method": "empirical_bayes", "options": {"priors": 1}}, "mean 'prior'"),
         ({"method": "logistic", "model": "rasch"}, "for the IRT methods"),
+        ({"method": "distractors"}, "plot_item"),
+        ({"method": {"logistic": {"continuous": True}, "mantel": {}}}, "alone"),
         ({"favors": ""}, "favors must be"),
         ({"bank": {"q1": "text"}}, "bank must be a frame"),
         ({"bank": pd.DataFrame({"item": ["q1"], "stem": ["?"]})}, "It has 'item', 'st"),
@@ -329,6 +343,6 @@ def test_in_a_browser(odd, tmp_path):
     seen = json.loads(words(done.stdout.decode().split("<body>")[1]))
     assert seen["title"] == "<i>A & B</i></head>"
     assert seen["names"] == [SCRIPT, "$x_1$"]
-    assert len(seen["pictures"]) == 3
-    assert np.min(seen["pictures"]) > 500
+    inches = [images._WIDTH, images._ITEM[0], images._ITEM[0]]
+    assert seen["pictures"] == [round(96 * x) for x in inches]
     assert not any(seen["spill"])

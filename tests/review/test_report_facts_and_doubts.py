@@ -106,7 +106,9 @@ def test_the_doubts_of_diagnose_come_first():
     found = frame.dif.diagnose(item=items, group="g").query("status != 'ok'")
     assert set(found.status) == {"problem", "caution"}
     for row in found.itertuples():
-        said = f"{row.status.title()} (g: {row.focal} vs a): {row.message}"
+        seen, advice = row.message.rsplit(". ", 1)
+        said = f"{row.status.title()} (g: {row.focal} vs a): {seen}. "
+        said += f"For the analyst: {advice}"
         assert text.count(said) == 1
         assert text.index(said) < text.index("flagged for review")
     assert text.index("Problem") < text.index("Caution")

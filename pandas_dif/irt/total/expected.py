@@ -144,4 +144,4 @@ class Totals:
         """Of some functions. An estimate that they do not depend on may have NaN."""
         used = np.flatnonzero(gradients.any(axis=1))
         spread = self.covariance[np.ix_(used, used)] @ gradients[used]
-        return np.sqrt(np.maximum((gradients[used] * spread).sum(axis=0), 0))
+        return np.asarray(np.sqrt((gradients[used] * spread).sum(axis=0).clip(0)))

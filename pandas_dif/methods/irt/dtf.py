@@ -91,8 +91,8 @@ def dtf(
         gains at one ability cancel losses at another; set it beside
         ``unsigned_by_chance``. ``focal_mean`` is the groups' gap in ability allowing
         for DIF, and ``focal_mean_unadjusted`` ignoring it. With every item in the
-        anchor, the effect is 0 by construction. The numbers are NaN, with a ``note``,
-        if the fit fails. There is no ``category``.
+        anchor, the effect is 0 by construction, and has no interval. The numbers are
+        NaN, with a ``note``, if the fit fails. There is no ``category``.
 
     See Also
     --------

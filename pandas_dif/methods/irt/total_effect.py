@@ -20,6 +20,8 @@ from pandas_dif.methods.irt.fitting import NOT_CONVERGED, Fitting, spread_note
 from pandas_dif.results.classes import UNCLASSED, favored
 from pandas_dif.stats.tails import chi2_p, normal_quantile
 
+_UNCERTAINTY = ("_low", "_high", "std_error", "by_chance")
+
 
 @dataclass(frozen=True)
 class TotalEffect:
@@ -53,6 +55,8 @@ def total_effect(fitting: Fitting, cut: float | None) -> TotalEffect:
         return TotalEffect(sample, {**values, "note": obstacle}, None)
     totals = _totals(fitting, counted)
     values.update(_figures(totals, sample.options.alpha, cut), n_matched=people.sum())
+    if not fitting.base.point.model.free.any():  # an assumed 0 is not a certain one
+        values |= {name: np.nan for name in values if name.endswith(_UNCERTAINTY)}
     if (pooled := fitting.calibration.pooled).converged:
         density = pooled.point.values[1, -2:]
         values["focal_mean_unadjusted"] = mean_and_variance(density)[0]
@@ -207,7 +211,10 @@ def _doubts(fitting: Fitting, counted: Bools, totals: Totals) -> Iterator[str]:
         return listing((items[item] for item in fitting.items[which]), most=4)
 
     if not point.model.free.any():
-        yield "Every item is in the anchor, so the effect is 0 by construction."
+        yield (
+            "Every item is in the anchor, so the effect is 0 by construction. To "
+            "measure it, name fewer in anchor=."
+        )
     if (uneven := setup.answered.any(axis=0) & ~counted).any():
         yield f"The total leaves out {named(uneven)}, which one group never had."
     if np.isnan(totals.signed_error):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
@@ -38,32 +38,35 @@ def pictures(
     If ``min_people`` is None, thin strata are merged where they are many or,
     ``in_report``, always. There, a method that can draw no curves is no error.
     """
-    sample = replace(sample, studied=sample.studied[list(places)])
+    sample = method.grouped(replace(sample, studied=sample.studied[list(places)]))
     model = None
     with suppress(*[DIFError] * in_report):
         model = fitted(sample, method) if fits_curves(type(method)) else None
     fit = fit_name(method.name) if model else ""
     if model and model.within is not None and sample.book.roles.within:
         fit += " of each cell"
-    rows = range(len(places))
-    for row, seen in enumerate(
-        observed_points(sample, method, rows, min_people, in_report)
-    ):
-        found = _picture(sample, row, seen, model and model.of_item(row), favors)
-        yield replace(found, axis=axis_of(sample, method), fit=fit)
+    sides = sides_of(sample, favors)
+    words = {"sides": sides, "axis": axis_of(sample, method, sides), "fit": fit}
+    for row, seen in enumerate(observed_points(sample, method, min_people, in_report)):
+        yield _picture(sample, row, seen, model and model.of_item(row), words)
 
 
 def option_pictures(
     sample: Sample, tables: Tables, options: list[list[Any]], min_people: float | None
 ) -> Iterator[Picture]:
-    """A picture of each studied item's answer options, of which the first is keyed."""
+    """A picture of each answer option of each studied item, the key first."""
+    sides, coded = sides_of(sample), np.tile([0.0, 1.0], (len(sample.scores), 1))
+    words = {"sides": sides, "axis": axis_of(sample, None, sides)}
+    words["share"] = "Share choosing it"
+    everyone = tables.counts.sum(axis=3)
     for place, labels in enumerate(options):
-        seen = points(sample, tables, None, place, min_people, smooth=True)
-        codes = np.minimum(tables.scores[place], len(labels) - 1)
-        coded = replace(sample, scores=np.tile(codes, (len(sample.scores), 1)))
-        yield replace(
-            _picture(coded, place, seen, None), options=list(map(name, labels))
-        )
+        for code, label in enumerate(labels):
+            chose = tables.counts[..., code]
+            counts = np.stack([everyone - chose, chose], axis=3)
+            own = replace(tables, counts=counts, scores=coded[sample.studied])
+            seen = points(sample, own, None, place, min_people, smooth=True)
+            words["option"] = f": option {name(label)}" + " (key)" * (code == 0)
+            yield _picture(replace(sample, scores=coded), place, seen, None, words)
 
 
 def _picture(
@@ -71,7 +74,7 @@ def _picture(
     place: int,
     seen: tuple[Curves, Curves] | None,
     model: Curves | None,
-    favors: str = FAVORS,
+    words: Mapping[str, Any],
 ) -> Picture:
     """One item's observed points over their score distribution, and its model."""
     from pandas_dif.plots.picture import Picture
@@ -80,14 +83,13 @@ def _picture(
     item, (observed, people) = int(one.studied[0]), seen or (None, model)
     return Picture(
         item=sample.book.items[item],
-        sides=sides_of(sample, favors),
-        axis=axis_of(sample, None),
         scores=np.unique(sample.scores[item]),
         observed=_frame(one, observed),
         observed_shares=_frame(one, observed, categories=True),
         fitted=_frame(one, model),
         fitted_shares=_frame(one, model, categories=True),
         people=_frame(one, people),
+        **words,
     )
 
 

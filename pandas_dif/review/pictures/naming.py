@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from pandas_dif._errors import DIFError, shown
 from pandas_dif.driver.method import Method
 from pandas_dif.inputs.samples.sample import Own, Sample
@@ -23,7 +25,7 @@ def sides_of(sample: Sample, favors: str = FAVORS) -> Sides:
     row |= dict(zip(("reference", "focal"), comparison.levels, strict=False))
     if sample.options.versus != "rest" and (comparison.lookup == 0).sum() > 1:
         row["reference"] = f"{row['reference']} together"
-    return Sides.of(row, by, favors)
+    return replace(Sides.of(row, by, favors), continuous=sample.book.roles.continuous)
 
 
 def own_score(method: Method | None) -> Own:
@@ -31,7 +33,7 @@ def own_score(method: Method | None) -> Own:
     return "removed" if method and method.name == "sibtest" else "added"
 
 
-def axis_of(sample: Sample, method: Method | None) -> str:
+def axis_of(sample: Sample, method: Method | None, sides: Sides) -> str:
     roles = sample.book.roles
     if roles.totals:
         text = "Total score" if sample.anchor.all() else "Total over the anchor"
@@ -40,6 +42,7 @@ def axis_of(sample: Sample, method: Method | None) -> str:
         text = "Matching score" if roles.match.name is None else name(roles.match.name)
         text += ", corrected for error" * isinstance(method, CorrectedMethod)
     else:
-        return "Matching score" if roles.match_term else "Ability (θ), IRT fit"
+        latent = f"{sides.trait.capitalize()} (θ), IRT fit"
+        return "Matching score" if roles.match_term else latent
     within = ", ".join(name(column.name) for column in roles.within)
     return text + f", within {within}" * bool(within)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
@@ -27,20 +27,14 @@ _PEOPLE, _FEWEST_POINTS, _MOST_POINTS = 20, 6, 15
 
 
 def observed_points(
-    sample: Sample,
-    method: Method,
-    places: Sequence[int],
-    min_people: float | None,
-    smooth: bool,
+    sample: Sample, method: Method, min_people: float | None, smooth: bool
 ) -> Iterator[tuple[Curves, Curves] | None]:
-    """The curves and the score distribution of some places in ``sample.studied``."""
+    """The curves and the score distribution of each studied item."""
     roles = sample.book.roles
-    if (not roles.totals and roles.match is None) or getattr(
-        method, "continuous", False
-    ):
-        yield from (None for _ in places)
+    if (not roles.totals and roles.match is None) or roles.continuous:
+        yield from (None for _ in sample.studied)
         return
-    for tables, weighed, row in _tables(sample, method, places):
+    for tables, weighed, row in _tables(sample, method):
         yield points(sample, tables, weighed, row, min_people, smooth)
 
 
@@ -68,19 +62,19 @@ def points(
 
 
 def _tables(
-    sample: Sample, method: Method, places: Sequence[int]
+    sample: Sample, method: Method
 ) -> Iterator[tuple[Tables, Tables | None, int]]:
     """Each item's tables, the same with any sampling weights, and its row in them."""
     if isinstance(method, CorrectedMethod):
         parts = method.correct(sample, getattr(method, "slope", "reliability")).parts
-        for item in sample.studied[list(places), None]:
+        for item in sample.studied[:, None]:
             own = parts.map(partial(_answering, int(item[0])))
             layout = Layout(item, sample.scores[item], sample.book.size("within"), 2)
             yield on_bins(own, layout, sample.options).tables(), None, 0
         return
     tables, design = sample.tables(own_score(method)), weighted(sample, method)
     weighed = design.tables() if design.weigh else None
-    yield from ((tables, weighed, place) for place in places)
+    yield from ((tables, weighed, place) for place in range(len(sample.studied)))
 
 
 def _answering(item: int, rows: Rows) -> Rows:

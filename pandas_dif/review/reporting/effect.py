@@ -19,6 +19,10 @@ from pandas_dif.report.contents import Facts
 #: The most responses that a report fits, over all comparisons, and what each
 #: comparison costs besides, in responses. Together they keep it to about 20 seconds.
 _MOST_RESPONSES, _EACH = 40_000_000, 600_000
+_AMBIGUOUS = (
+    "Do not rely on this: other items could as well be the fair ones, and would give "
+    "another answer."
+)
 
 
 def effect(
@@ -48,7 +52,7 @@ def effect(
     if not (whole & ~found.sample.anchor & ~sample.people.coverage.one_group).any():
         return "No item stands clearly apart from the others, so no effect is found."
     doubts = examine(found.sample, start, ["ambiguous_anchor"], 0)
-    notes = [found.values["note"], *(d.message for d in doubts if d.status != "ok")]
+    notes = [found.values["note"], *(_AMBIGUOUS for d in doubts if d.status != "ok")]
     return found.values | {"note": " ".join(filter(None, notes))}
 
 

@@ -14,6 +14,11 @@ from pandas_dif.review.registry import build, takes
 
 _BAYES, _ITS_SOURCE = "empirical_bayes", "mantel_haenszel"
 _BAYES_OPTIONS = ("prior", "future_n")
+_ELSEWHERE = {
+    "dtf": "Every report gives the effect on total scores: leave it out.",
+    "distractors": "Report on the scores from df.dif.score(key=), and draw a flagged "
+    "item's options with df.dif.plot_item(key=).",
+}
 
 
 @dataclass(frozen=True)
@@ -62,11 +67,13 @@ def choose(
         given |= {} if survey is None else {"survey": survey}
         given |= {"model": model} if model is not None and takes(name, "model") else {}
         built[name] = build("method", name, given)
-        if built[name].pooled or getattr(built[name], "continuous", False):
+        if built[name].pooled:
             raise DIFError(
-                "A report sets groups against each other in pairs: drop omnibus or "
-                "continuous."
+                "A report sets groups against each other in pairs: drop omnibus, and "
+                'for each group against all others pass versus="rest".'
             )
+    if len({method.needs.continuous for method in built.values()}) > 1:
+        raise DIFError("A continuous group is for logistic alone: drop the others.")
     source = None if bayes is None else built[_ITS_SOURCE]
     model = next((vars(m)["model"] for m in built.values() if "model" in vars(m)), None)
     return Choice(list(built.values()), default, bayes, source, hidden, model)
@@ -76,6 +83,8 @@ def _check(wanted: Mapping[Any, Any], options: Mapping[str, Any], model: Any) ->
     if not wanted:
         raise DIFError("method is empty. Name one or more, or leave it out.")
     for name, given in wanted.items():
+        if name in _ELSEWHERE:
+            raise DIFError(f"{name} is not a method of a report. {_ELSEWHERE[name]}")
         if not isinstance(given, Mapping):
             raise DIFError(f"The options of {name} must be a dict, not {shown(given)}.")
     if options and len(wanted) > 1:

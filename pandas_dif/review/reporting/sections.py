@@ -75,12 +75,11 @@ class Gathered:
         found = []
         for problem, check in sorted(self._doubts, key=lambda key: not key[0]):
             some = list(self._doubts[problem, check].items())
+            more = ""
             if len(some) > _SPELLED_OUT:
                 others = named([place for place, _ in some[1:]], most=12)
-                some = [
-                    (some[0][0], f"{some[0][1]} The same doubt holds for {others}.")
-                ]
-            found += [Doubt(problem, message, place) for place, message in some]
+                some, more = some[:1], f" The same doubt holds for {others}."
+            found += [Doubt.of(problem, said, place, more) for place, said in some]
         return found
 
     def _add(self, method: Method, outcome: Purified, asked: Ints) -> None:

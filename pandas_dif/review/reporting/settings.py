@@ -45,7 +45,7 @@ _BAYES = (
     "the Mantel-Haenszel results of all items."
 )
 #: Options that change no number, or that are told elsewhere.
-_UNTOLD = ("cuts", "progress", "survey", "covariates")
+_UNTOLD = ("cuts", "progress", "survey", "covariates", "continuous")
 
 
 def settings(
@@ -68,6 +68,11 @@ def settings(
         told["Matching" + f" ({', '.join(names)})" * (len(matched) > 1)] = text
     if options.versus == "rest":
         told["Reference group"] = "Each group is compared with everyone else together."
+    if roles.continuous:
+        told["Groups"] = (
+            "The group is an amount, and a size of DIF is for one unit more of it. "
+            "“Low” and “high” are the people up to its middle value, and above."
+        )
     if options.purify:
         told["Purification"] = (
             f"To keep DIF out of the matching, {_PURIFY[options.purify]}. Each "
@@ -172,12 +177,10 @@ def _matching(data: Data, method: Method, facts: Sequence[Facts]) -> str:
         text += roles.match_term or _names([roles.match] if roles.match else [])
     elif roles.totals:
         text += f"their total score over {_summed(data, facts)}"
-        text += ", before purification" * bool(options.purify)
+        text += ", less any that purification takes out" * bool(options.purify)
         text += ", less the item being tested" * (own_score(method) == "removed")
     else:
-        text += (
-            "their ability, which a model (item response theory) infers from answers"
-        )
+        text += "what the test measures, as a model (item response theory) infers it"
     if isinstance(options.bins, tuple):
         text += f", in bands with the edges {listing(options.bins, most=30)}"
     elif options.bins is not None:
@@ -203,6 +206,8 @@ def _matching(data: Data, method: Method, facts: Sequence[Facts]) -> str:
 def not_compared(data: Data) -> list[str]:
     """A sentence for each group column with levels that no comparison takes in."""
     sentences = []
+    if data.book.roles.continuous:
+        return []
     for taken in comparisons(data.book, data.options, pooled=True):
         assert taken.column is not None
         labels = data.book.levels[taken.column].labels

@@ -91,14 +91,8 @@ def test_items_that_leave_the_anchor_by_chance_are_not_significant():
 def test_with_every_item_in_the_anchor_there_is_no_effect():
     with pytest.warns(DIFWarning, match="points one way"):
         row = dtf(anchor=ITEMS).iloc[0]
-    zero = [
-        "estimate",
-        "conf_high",
-        "unsigned",
-        "unsigned_high",
-        "pass_rate_difference",
-    ]
-    assert (row[zero] == 0).all()
+    assert (row[["estimate", "unsigned", "pass_rate_difference"]] == 0).all()
+    assert row.filter(regex="_low|_high|error|p_value").isna().all()
     assert row.focal_mean == row.focal_mean_unadjusted
     assert "by construction" in row.note
 
