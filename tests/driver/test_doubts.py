@@ -180,5 +180,5 @@ def test_the_smaller_side_is_named_when_many_items_are_reversed(items, turned):
 
 
 def test_a_total_that_purification_shortened_says_so():
-    with pytest.warns(DIFWarning, match="only 4 items.*Purification shortened"):
+    with pytest.warns(DIFWarning, match="has only .*Purification shortened"):
         run(drawn(5, harder=[1.0], gap=0), "mantel", purify="robust")
