@@ -28,11 +28,12 @@ def sample_block(
         for place, column in enumerate(book.roles.within):
             labels = [cell[place] for cell in book.levels["within"].cells]
             keys.setdefault(column.name, Pick(labels, within))
+    levels = (None, None) if book.roles.continuous else comparison.levels
     about = {
         "item": Pick(book.items, sample.studied),
         "group": Pick([comparison.name]),
-        "reference": Pick(comparison.levels[:1]),
-        "focal": Pick(comparison.levels[1:2]),
+        "reference": Pick(levels[:1]),
+        "focal": Pick(levels[1:2]),
     }
     return Block(length, {**about, **values}, keys)
 

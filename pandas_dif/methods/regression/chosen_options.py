@@ -134,16 +134,3 @@ def read_chosen(
         right = (chosen == 0).view(np.int8)
         scored.isetitem(place, np.where(blank, np.nan, right) if blank.any() else right)
     return Chosen(read(scored, options, Needs()), codes, choices.options)
-
-
-def option_counts(
-    frame: pd.DataFrame,
-    options: Options,
-    key: Any,
-    omitted: Any = None,
-    exact: Any = False,
-) -> Iterator[tuple[Sample, Tables, list[list[Any]]]]:
-    """For each comparison: who chose each option, and the options, key first."""
-    chosen = read_chosen(frame, options, key, omitted, exact)
-    for sample in chosen.data.samples():
-        yield sample, chosen.tables(sample), chosen.options(sample)

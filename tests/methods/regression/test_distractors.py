@@ -11,7 +11,7 @@ from statsmodels.discrete.discrete_model import MNLogit
 
 from pandas_dif import DIFError
 from pandas_dif.inputs.call.options import Options
-from pandas_dif.methods.regression.chosen_options import option_counts
+from pandas_dif.methods.regression.chosen_options import read_chosen
 from tests.support import assert_same, check_columns, quietly
 
 KEY = dict(zip([f"q{k}" for k in range(1, 9)], "ABCDABCD", strict=True))
@@ -159,7 +159,9 @@ def test_the_result_can_be_read_summarized_and_drawn():
 
 def test_option_counts_are_the_crosstab():
     options = Options(item=ITEMS[:2], anchor=ITEMS[2:], group="g")
-    ((_, tables, labels),) = option_counts(RAW, options, KEY)
+    chosen = read_chosen(RAW, options, KEY)
+    (sample,) = chosen.data.samples()
+    tables, labels = chosen.tables(sample), chosen.options(sample)
     assert labels == [[*"ABCD"], [*"BACD"]]
     want = pd.crosstab([right(RAW, ITEMS[1:]), RAW.g], RAW.q2)[labels[1]]
     assert_allclose(tables.counts[1].reshape(-1, 4), want)
