@@ -46,9 +46,9 @@ class Analysis:
     """One method on one comparison."""
 
     panel: Panel
-    #: The flagged rows' places in the panel, the worst first.
-    flagged: Sequence[int]
-    #: By item. Only the first method to flag an item has one, and no bundle does.
+    #: The flagged items, the worst first, and their severities.
+    flagged: Mapping[Any, int]
+    #: By item. None for a bundle, nor if an earlier method flagged it as severely.
     pictures: Mapping[Any, Picture]
     #: The rows of anchor items that the method does not test.
     assumed_fair: int

@@ -23,7 +23,7 @@ _STYLE = {
 #: In inches, at the size of text in the plots: the page's width, and an item's plot.
 _WIDTH, _ITEM = 9.0, (3.9, 2.05)
 #: The most items that are named, and the most forest plots in a row.
-_NAMED, _ACROSS = 36, 3
+_NAMED, _ACROSS = 48, 3
 
 
 @contextmanager
@@ -46,15 +46,20 @@ def _address(figure: Figure) -> str:
     return "data:image/svg+xml;base64," + base64.b64encode(buffer.getvalue()).decode()
 
 
-def forests(panels: Sequence[rows.Panel]) -> str:
-    """The first few methods of one comparison, side by side."""
-    panels = panels[:_ACROSS]
+def forests(panels: Sequence[rows.Panel]) -> list[str]:
+    """The methods of one comparison, a few side by side in each picture."""
+    across = 2 if len(panels) == _ACROSS + 1 else _ACROSS
+    starts = range(0, len(panels), across)
+    return [_forest(panels[at : at + across], len(panels) > 1) for at in starts]
+
+
+def _forest(panels: Sequence[rows.Panel], titled: bool) -> str:
     layout = rows.arrange(panels, forest.size, None, most=_NAMED)
-    tall = max(layout.height, 9) * 0.16 + 0.9 + 0.4 * (len(panels) > 1)
+    tall = max(layout.height, 9) * 0.16 + 0.9 + 0.4 * titled
     figure = Figure(figsize=(_WIDTH, tall), layout="constrained")
     axes = figure.subplots(1, len(panels), squeeze=False)[0]
     for ax, panel in zip(forest.forest(panels, axes, layout), panels, strict=True):
-        ax.set_title(panel.method * (len(panels) > 1), size=style.SIZE + 1)
+        ax.set_title(panel.method * titled, size=style.SIZE + 1)
         ax.tick_params(axis="y", labelleft=ax is axes[0])
     return _address(figure)
 

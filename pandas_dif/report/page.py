@@ -89,27 +89,35 @@ def _section(
 ) -> dict[str, Any]:
     analyses = section.analyses
     results = [{row["item"]: row for row in _records(a.panel.frame)} for a in analyses]
+    flags = [
+        (analysis, rows[label])
+        for analysis, rows in zip(analyses, results, strict=True)
+        for label in analysis.flagged
+    ]
+    # The first method to give an item its most severe class speaks for it.
+    flags.sort(key=lambda flag: -flag[0].flagged[flag[1]["item"]])
     cards: dict[Any, dict[str, Any]] = {}
-    for analysis, rows in zip(analyses, results, strict=True):
-        for label in analysis.panel.frame["item"].iloc[list(analysis.flagged)]:
-            if label not in cards:
-                found = [other[label] for other in results if label in other]
-                cards[label] = _card(section, analysis, rows[label], found, contents)
-                cards[label]["id"] = f"{name}-{len(cards)}"
-                drawn()
+    for analysis, row in flags:
+        if (label := row["item"]) not in cards:
+            found = [other[label] for other in results if label in other]
+            cards[label] = _card(section, analysis, row, found, contents)
+            cards[label]["id"] = f"{name}-{len(cards)}"
+            drawn()
     places = range(len(analyses))
     apart = sum(map(len, results)) == len({x for rows in results for x in rows})
-    tables = [
-        _table([analyses[p] for p in some], [results[p] for p in some], cards, contents)
-        for some in ([[place] for place in places] if apart else [list(places)])
-    ]
+    tables, forests = [], []
+    for some in [[place] for place in places] if apart else [list(places)]:
+        shown = [analyses[place] for place in some]
+        tables.append(_table(shown, [results[p] for p in some], cards, contents))
+        forests += images.forests([analysis.panel for analysis in shown])
     return {
         **vars(section),
         "id": name,
         "cards": list(cards.values()),
         "tables": tables,
+        "forests": forests,
         "remarks": sentences.remarks(analyses),
-        "key": sentences.picture_key(analyses, contents),
+        "key": sentences.picture_key([c["picture"] for c in cards.values()], contents),
         "effect": sentences.effect(section.effect, section.sides, contents.alpha),
     }
 
@@ -129,6 +137,7 @@ def _card(
 ) -> dict[str, Any]:
     label, facts = row["item"], section.facts
     picture, scores = analysis.pictures.get(label), facts.scores.get(label, ())
+    picture = picture if picture and len(picture.means) else None
     if picture and sentences.is_exam_item(scores, section.sides):
         picture = replace(picture, share="Share correct")
     return {
@@ -142,8 +151,9 @@ def _card(
             )
             for one in results
         ],
-        "notes": list(dict.fromkeys(one["note"] for one in results if one["note"])),
-        "image": picture and len(picture.means) and images.curves(picture),
+        "notes": sentences.notes(results),
+        "picture": picture,
+        "image": picture and images.curves(picture),
     }
 
 
@@ -159,7 +169,6 @@ def _table(
     lines = []
     for label in dict.fromkeys([*(x for x in cards if x in labels), *labels]):
         found = [rows[label] for rows in results if label in rows]
-        said = dict.fromkeys(row["note"] for row in found if row["note"])
         lines.append(
             {
                 **_about(label, contents),
@@ -168,14 +177,16 @@ def _table(
                 "people": [
                     found[0][f"n_{x}"] for x in ("reference", "focal", "matched")
                 ],
-                "notes": [notes.setdefault(note, len(notes) + 1) for note in said],
+                "notes": [
+                    notes.setdefault(note, len(notes) + 1)
+                    for note in sentences.notes(found)
+                ],
             }
         )
     panels = [analysis.panel for analysis in analyses]
     return {
         "methods": [panel.method for panel in panels],
         "measures": [p.measure and p.sides.measure(p.measure) for p in panels],
-        "forest": images.forests(panels),
         "rows": lines,
         "notes": list(notes),
         "bank": [c for c in ("content", "key", "text") if any(x[c] for x in lines)],

@@ -87,11 +87,11 @@ def means(
 def figures(row: Mapping[Any, Any], sides: Sides, alpha: float, *, named: bool) -> str:
     """The numbers behind a finding, on one line."""
     parts, measure = [], row["measure"]
-    if not is_missing(measure):
+    if not math.isnan(row["estimate"]):
         ends = f" ({coverage(alpha)} interval {interval(row)})" * bool(interval(row))
         size = number(row["estimate"], measure)
         parts.append(f"{sides.measure(measure)} {size}{ends}")
-    if "prob_a" in row:
+    if not math.isnan(row.get("prob_a", math.nan)):
         parts.append(f"chance of B or C {percent(1 - row['prob_a'], 0)}")
     elif not math.isnan(row["p_adjusted"]):
         p = p_value(row["p_adjusted"])
@@ -99,7 +99,18 @@ def figures(row: Mapping[Any, Any], sides: Sides, alpha: float, *, named: bool) 
     if named and not is_missing(row["category"]):
         parts.insert(0, f"class {row['category']}")
     name = f"{wording.method_name(row['method'])}: " * named
-    return name + (", ".join(parts) or "no result")
+    return name + (", ".join(parts) or "not tested")
+
+
+def notes(rows: Sequence[Mapping[Any, Any]]) -> list[str]:
+    """One item's notes, each after its method unless all methods say the same."""
+    said = [row["note"] for row in rows]
+    if len(set(said)) > 1:
+        said = [
+            x["note"] and f"{wording.method_name(x['method'])}: {x['note']}"
+            for x in rows
+        ]
+    return list(dict.fromkeys(filter(None, said)))
 
 
 def interval(row: Mapping[Any, Any]) -> str:
@@ -126,10 +137,9 @@ def remarks(analyses: Sequence[Analysis]) -> list[str]:
     ]
 
 
-def picture_key(analyses: Sequence[Analysis], contents: Contents) -> str:
+def picture_key(drawn: Sequence[Any], contents: Contents) -> str:
     """How to read the plots that one comparison's flagged items have."""
-    pictures = [picture for one in analyses for picture in one.pictures.values()]
-    pictures = [picture for picture in pictures if len(picture.means)]
+    pictures = list(filter(None, drawn))
     if not pictures:
         return ""
     text = "Each plot shows how the groups did on the item, from low scorers to high. "

@@ -78,6 +78,8 @@ def number(value: float, measure: Any = None) -> str:
     """An estimate, to as many places as its measure deserves."""
     if not math.isfinite(value):
         return "–" if math.isnan(value) else "−∞" if value < 0 else "+∞"
+    if measure == "log_odds_ratio" and 1e-12 < abs(value) < 0.01:  # as for a dollar
+        return f"{value:.2g}".replace("-", "−")
     places = 3 if measure in IN_POINTS else 2
     return f"{round(value, places) + 0.0:.{places}f}".replace("-", "−")
 

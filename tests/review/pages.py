@@ -32,6 +32,6 @@ def undrawn_pictures(monkeypatch):
     """What the item plots are drawn from. Nothing is drawn, which is quicker."""
     seen = []
     monkeypatch.setattr(images, "curves", seen.append)
-    for name in ("forests", "overview"):
-        monkeypatch.setattr(images, name, lambda panels: "")
+    for name in ("_forest", "overview"):
+        monkeypatch.setattr(images, name, lambda *panels: "")
     return seen

@@ -245,7 +245,7 @@ def test_a_wald_test_with_no_item_outside_its_anchor():
 @pytest.mark.parametrize("method", ["standardization", "mantel", "logistic"])
 def test_each_item_has_the_bands_of_its_own_scale(method, pictures, monkeypatch):
     frame, seen = simulate(items=2, categories=[4, 2]), []
-    monkeypatch.setattr(images, "forests", seen.extend)
+    monkeypatch.setattr(images, "_forest", lambda panels, _: seen.extend(panels))
     frame.dif.report("q1 + q2 ~ g", method=method, options={"cuts": (0.1, 0.3)})
     unit = {"standardization": [3, 1], "mantel": frame[["q1", "q2"]].std()}
     expected = np.outer([0.1, 0.3], unit.get(method, [np.nan] * 2))

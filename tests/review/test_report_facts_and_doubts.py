@@ -133,6 +133,16 @@ def test_the_effect_on_scores_is_that_of_dtf(exam, call, same):
     ) in words(exam.dif.report(**CALL | call).html)
 
 
+def test_blanks_do_not_part_the_effect_from_that_of_dtf():
+    frame = simulate(people=3000, items=16, dif=0.8, gaps=0.02)
+    items, rng = items_of(frame), np.random.default_rng(0)
+    tired = (frame.g == "M") & (rng.random(len(frame)) < 0.3)
+    frame.loc[tired, items[-6:]] = np.nan
+    call = {"item": items, "group": "g"}
+    size = abs(quietly(frame.dif.dtf, **call).estimate[0])
+    assert f"scored {size:.2f} points" in words(quietly(frame.dif.report, **call).html)
+
+
 @pytest.mark.parametrize(
     ("frame", "call", "reason"),
     [
@@ -198,6 +208,18 @@ def test_methods_side_by_side_with_empirical_bayes(exam, pictures):
     flagged = report.result.item[report.result.category != "A"].unique()
     assert sorted(picture.item for picture in pictures) == sorted(flagged)
     assert f"chance of B or C {1 - shrunk.prob_a[6]:.0%}" in words(report.html)
+
+
+def test_the_most_severe_class_speaks_for_an_item(exam, pictures):
+    methods = ["generalized_mantel_haenszel", "logistic", "mantel_haenszel", "sibtest"]
+    report = exam.dif.report(**CALL, method=methods)
+    assert next(iter(cards(report).values())).startswith("C- q7")
+    assert (pictures[0].item, pictures[0].axis, pictures[0].fit) == (
+        "q7",
+        "Total score",
+        "",
+    )
+    assert report.html.count('class="dif-forest"') == 2
 
 
 def test_empirical_bayes_alone_decides_the_flags(exam):

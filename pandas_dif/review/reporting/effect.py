@@ -38,9 +38,10 @@ def effect(
     # An anchor of the whole test only says what the total is, not which items are fair.
     named = data.options.anchor if (data.relevant & ~data.anchor).any() else None
     options = replace(data.options, anchor=named, purify=False)
-    sample = replace(
-        sample, studied=np.flatnonzero(whole), anchor=start, options=options
-    )
+    if options.missing == "omit":  # as in dtf, blanks must not sway the anchor
+        options = replace(options, missing="prorate")
+    items = np.flatnonzero(whole)
+    sample = replace(sample, studied=items, anchor=start, options=options, memo={})
     try:
         settings = Settings(model or "graded", progress=False)
         settings.check_items(data)

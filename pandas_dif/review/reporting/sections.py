@@ -136,14 +136,15 @@ def _assumed_fair(method: Method, sample: Sample, items: Ints) -> pd.DataFrame:
     return tidy([block], [*LEADING, *TRAILING])
 
 
-def _flagged(frame: pd.DataFrame) -> list[int]:
-    """The rows in B or C, or significant with no class; the worst first."""
+def _flagged(frame: pd.DataFrame) -> dict[Any, int]:
+    """The items in B or C, or significant with no class; the worst first."""
     codes = frame["category"].cat.codes.to_numpy()
     severity = np.where(codes < 0, -1, np.abs(codes - 2))
     flagged = (severity > 0) | (frame["significant"].to_numpy() & (severity < 0))
     size = np.nan_to_num(np.abs(frame["estimate"].to_numpy()))
     order = np.lexsort((frame["p_adjusted"].to_numpy(), -size, -severity))
-    return list(order[flagged[order]].tolist())
+    order = order[flagged[order]]
+    return dict(zip(frame["item"].iloc[order], severity[order].tolist(), strict=True))
 
 
 def _analysis(
@@ -159,8 +160,12 @@ def _analysis(
     places = {} if getattr(method, "bundles", None) else places
     spans = np.append(np.ptp(sample.scores[sample.studied], axis=1), np.nan)
     spans = spans[[places.get(label, -1) for label in labels]]
-    drawn = {label for earlier in section.analyses for label in earlier.pictures}
-    wanted = [x for x in (labels[row] for row in flagged) if x in places.keys() - drawn]
+    wanted = [
+        label
+        for label, severity in flagged.items()
+        if label in places
+        and all(severity > one.flagged.get(label, -2) for one in section.analyses)
+    ]
     at, favors = [places[label] for label in wanted], section.sides.favors
     found = (
         pictures(sample, method, at, None, in_report=True, favors=favors) if at else ()

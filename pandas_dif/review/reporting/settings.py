@@ -71,7 +71,7 @@ def settings(
     if roles.continuous:
         told["Groups"] = (
             "The group is an amount, and a size of DIF is for one unit more of it. "
-            "“Low” and “high” are the people up to its middle value, and above."
+            "“Low” and “high” are the people in its lower and upper half."
         )
     if options.purify:
         told["Purification"] = (
