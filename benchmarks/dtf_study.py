@@ -45,7 +45,9 @@ class Design:
         theirs = ours.add(
             np.pad(self.shifts, (0, self.items - len(self.shifts))), axis=0
         )
-        a = np.resize([1.0, 1.6, 1.3], self.items)
+        a = np.resize(
+            1.3 if self.model in ("rasch", "pcm") else [1, 1.6, 1.3], self.items
+        )
         times = np.append(self.slopes, np.ones(self.items - len(self.slopes)))
         shared = {"c": 0.2 * (self.model == "3pl"), "model": self.model}
         return ours.assign(a=a, **shared), theirs.assign(a=a * times, **shared)
@@ -59,12 +61,15 @@ DESIGNS = {
     "4 harder, 250 a group": Design([0.5] * 4, people=250),
     "4 harder, 3PL": Design([0.5] * 4, model="3pl"),
     "2 of 10 harder, GPCM": Design([0.4] * 2, model="gpcm", items=10, categories=4),
+    "2 of 10 harder, PCM": Design([0.4] * 2, model="pcm", items=10, categories=4),
+    "2 of 10 harder, graded": Design([0.4] * 2, items=10, categories=4),
+    "4 harder, Rasch": Design([0.5] * 4, model="rasch"),
 }
 
 
 def chances(item: pd.Series, theta: float) -> np.ndarray:
     logits = item["a"] * (theta - item.filter(regex=r"b\d").to_numpy(float))
-    if item["model"] == "gpcm":
+    if item["model"] in ("gpcm", "pcm"):
         return special.softmax(np.cumsum([0, *logits]))
     return -np.diff([1, *(item["c"] + (1 - item["c"]) * special.expit(logits)), 0])
 
@@ -92,8 +97,11 @@ def truth(design: Design) -> dict[str, float]:
 
 def figures(result: pd.DataFrame, true: dict[str, float]) -> dict[str, float]:
     def covers(name: str, stem: str) -> float:
-        low, high = result[f"{stem}_low"] - 1e-9, result[f"{stem}_high"] + 1e-9
-        return 100 * ((low <= true[name]) & (true[name] <= high)).mean()
+        """An effect that is 0 by construction has no interval, and stands for one."""
+        low, high = (
+            result[f"{stem}_{x}"].fillna(result[name]) for x in ("low", "high")
+        )
+        return 100 * ((low - 1e-9 <= true[name]) & (true[name] <= high + 1e-9)).mean()
 
     change = result["pass_rate_difference"]
     return {

@@ -112,8 +112,9 @@ class Sides:
         cell = ", ".join(f"{name(key)} = {name(row[key])}" for key in by)
         reference = "the rest" if reference == "rest" else reference
         options = row.get("method") == "distractors"
-        halves = (reference, focal) == (f"low {group}", f"high {group}")
-        continuous = halves and row.get("method") == "logistic"
+        continuous = row.get("method") == "logistic" and "focal" in row and not focal
+        if continuous:
+            reference, focal = f"low {group}", f"high {group}"
         return cls(group, reference, focal, cell, name(favors), options, continuous)
 
     @property

@@ -139,7 +139,7 @@ def curves(
     name = fitter.name if fit is fitted else "observed"
     blocks = [
         curve_block(sample, fit(sample, fitter), name, categories)
-        for sample in map(fitter.grouped, checked.samples())
+        for sample in checked.samples()
     ]
     return curve_frame(blocks, categories)
 

@@ -22,7 +22,7 @@ from pandas_dif.review.pictures.naming import own_score
 from pandas_dif.review.pictures.scales import cuts_of
 from pandas_dif.review.reporting.methods import Choice
 
-_OMITTED = "A person who left an item blank is left out of that item's comparison."
+_OMITTED = "A person with no answer to an item is left out of that item's comparison."
 _MISSING = {
     "omit": _OMITTED,
     "prorate": _OMITTED,
