@@ -133,5 +133,5 @@ def regroup(counts: Floats, target: Ints, size: int) -> Floats:
 
 def merge_groups(counts: Floats, sides: Ints, axis: int) -> Floats:
     """Add groups up into two. ``sides`` has 0, 1, or -1 for neither, for each."""
-    halves = (counts.compress(sides == side, axis).sum(axis=axis) for side in (0, 1))
-    return np.stack(list(halves), axis)
+    merged = np.tensordot(counts, 1.0 * (sides[:, None] == [0, 1]), (axis, 0))
+    return np.ascontiguousarray(np.moveaxis(merged, -1, axis))

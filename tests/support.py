@@ -57,6 +57,12 @@ def assert_same(left, right, rtol=1e-9):
     )
 
 
+def unsplit(rows, by):
+    """Rows of a result as they would be without the column ``by``."""
+    rows = rows.drop(columns=by)
+    return rows.assign(by_columns="[]") if "by_columns" in rows else rows
+
+
 def check_columns(frame, keys=()):
     """Every column is in the glossary, and has its dtype."""
     assert type(frame) is pd.DataFrame

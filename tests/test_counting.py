@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from pandas_dif._arrays import MISSING
 from pandas_dif.counting import count_long, count_wide
-from tests.support import assert_same, items_of, simulate
+from tests.support import assert_same, items_of, quietly, simulate
 
 
 @given(
@@ -51,8 +51,8 @@ def test_a_frame_stored_row_by_row_with_a_late_rare_score(rare):
     matrix = np.ascontiguousarray(frame[items].to_numpy())
     by_rows = pd.DataFrame(matrix, columns=items, copy=False)
     by_rows["g"] = frame.g
-    counts = by_rows.dif.tables(item=items, group="g", match=frame["count"])
-    assert_same(counts, frame.dif.tables(item=items, group="g", match="count"))
+    counts = quietly(by_rows.dif.tables, item=items, group="g", match=frame["count"])
+    assert_same(counts, quietly(frame.dif.tables, item=items, group="g", match="count"))
     seen = counts[counts.item == "q2"].groupby("response")["count"].sum()
     assert seen.to_dict() == frame.q2.value_counts().to_dict()
 

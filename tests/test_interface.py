@@ -31,6 +31,8 @@ METHODS = {
     "catsib": {"se": "se"},
     "kernel_catsib": {"se": "se"},
     "irt_likelihood_ratio": {},
+    "irt_wald": {},
+    "irt_score_test": {},
 }
 
 

@@ -27,7 +27,7 @@ def test_a_short_run_shows_nothing(capsys, monkeypatch):
 
 def test_a_long_run_shows_one_bar_over_all_cells(capsys, monkeypatch):
     text = shown(capsys, monkeypatch, 1, by="form")
-    assert "Likelihood ratio tests" in text
+    assert "irt_likelihood_ratio" in text
     assert "0/8" in text
     assert "/4" not in text
 

@@ -17,6 +17,7 @@ from tests.support import (
     quietly,
     simulate,
     to_long,
+    unsplit,
 )
 
 ITEMS = items_of(simulate())
@@ -127,7 +128,7 @@ def test_by_is_a_separate_analysis_each(call, long):
     apart = pd.concat([run(frame[frame.site == site]) for site in (2, 10)])
     result = run(data, **layout, by="site")
     assert result.site.tolist() == [2] * 6 + [10] * 6
-    same(result.drop(columns="site"), apart)
+    same(unsplit(result, "site"), apart)
 
 
 @given(calls())
@@ -249,7 +250,7 @@ def test_each_by_cell_has_its_own_default_levels(options):
     call = {"item": ITEMS, "group": "g", **options}
     result = pd.concat(cells).dif.generalized_mantel_haenszel(**call, by="site")
     apart = pd.concat(cell.dif.generalized_mantel_haenszel(**call) for cell in cells)
-    assert_same(result.drop(columns="site"), apart)
+    assert_same(unsplit(result, "site"), apart)
 
 
 @pytest.mark.parametrize("missing", ["wrong", "drop"])

@@ -189,9 +189,9 @@ class Names:
         """Whether a sequence has an entry for each row, and is not of column labels."""
         if not isinstance(given, list | _Array) or not np.iterable(given):
             return False
-        if len(given) > len(self.labels):
-            return not isinstance(given, list) or not any(x in self for x in given[:9])
-        unknown = [x for x in given if isinstance(x, Hashable) and x not in self]
+        if len(given) > len(self.labels) and not isinstance(given, list):
+            return True
+        unknown = [x for x in given[:1000] if isinstance(x, Hashable) and x not in self]
         repeated = len(set(unknown)) < len(unknown)
         return bool(unknown) if isinstance(given, pd.Series) else repeated
 

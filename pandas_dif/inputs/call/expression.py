@@ -231,7 +231,7 @@ def native(column: pd.Series[Any]) -> pd.Series[Any]:
     if column.dtype.kind == "b":
         return column.astype(bool)
     if column.dtype.kind in "iuf":
-        whole = column.dtype.kind != "f" and not (column >= 2**63).any()
+        whole = column.dtype.kind != "f" and not (column.to_numpy(float) >= 2**63).any()
         return column.astype(np.int64 if whole else float)
     column = column.astype(object)
     return (

@@ -4,7 +4,7 @@ import pytest
 
 import pandas_dif
 from pandas_dif import DIFError, DIFWarning
-from tests.support import LONG, assert_same, items_of, simulate, to_long
+from tests.support import LONG, assert_same, items_of, simulate, to_long, unsplit
 
 FRAME = simulate().rename(columns={"g": "gender"})
 ITEMS = items_of(FRAME)
@@ -98,7 +98,7 @@ def test_mistakes_in_long_data(log, options, message):
 def test_a_person_may_answer_again_in_another_by_cell():
     log = pd.concat([LOG.assign(year=1), LOG.assign(year=2)])
     result = mh(log, **LONG, by="year")
-    assert_same(result[6:].drop(columns="year"), mh())
+    assert_same(unsplit(result[6:], "year"), mh())
 
 
 def test_a_by_column_cannot_take_a_result_columns_name():

@@ -81,8 +81,8 @@ OPTIONS = {
     "by": ["form", ["form", "half"]],
     "freq_weights": ["count"],
     "bins": [1, 3, [-np.inf, 0, np.inf]],
-    "missing": ["wrong", "drop"],
-    "purify": [True, "ets", "significant"],
+    "missing": ["wrong", "drop", "prorate", "prorate"],
+    "purify": [True, "ets", "significant", "robust", "robust"],
     "p_adjust": ["holm", "fdr_bh"],
     "min_n": [10],
     "exact": [True],
@@ -94,6 +94,8 @@ OPTIONS = {
     "scale": ["percentile"],
     "boundary": ["none", "rice"],
     "equal_variance": [True],
+    "versus": ["rest"],
+    "cut": [2],
 }
 
 
@@ -148,11 +150,17 @@ def odd_call(name, seed):
     for option, values in OPTIONS.items():
         if option in known and rng.random() < 0.15:
             arguments[option] = one(rng, *values)
-    if "group" in known:
+    if "group" in known and name != "ability":
         arguments["group"] = "g" if rng.random() < 0.9 else ["g", "half"]
     if "survey" in known and rng.random() < 0.4:
         arguments["survey"] = pandas_dif.Survey(weight="weight", **one(rng, *SURVEYS))
         arguments.pop("freq_weights", None)
+    if name.startswith(("irt", "dtf")):
+        arguments["model"] = one(rng, "graded", "graded", "rasch", "gpcm", "pcm", "3pl")
+    if name == "logistic" and rng.random() < 0.2:
+        arguments.update(group="weight", continuous=True)
+    if name == "distractors":
+        arguments["key"] = dict.fromkeys(items, 1)
     if name == "curves":
         methods = ("observed", "logistic", "kernel_catsib", "irt_likelihood_ratio")
         arguments["method"] = one(rng, *methods)
@@ -175,6 +183,7 @@ def odd_call(name, seed):
 def _narrow(arguments, items):
     """One item and one comparison."""
     arguments.pop("by", None)
+    arguments.pop("versus", None)
     arguments.update(group="g", focal="M", reference="F")
     arguments["studied" if "response" in arguments else "item"] = "q1"
     if "match" not in arguments and "response" not in arguments:

@@ -8,7 +8,15 @@ import pyarrow as pa
 import pytest
 
 from pandas_dif import DIFError, DIFWarning
-from tests.support import LONG, assert_same, items_of, quietly, simulate, to_long
+from tests.support import (
+    LONG,
+    assert_same,
+    items_of,
+    quietly,
+    simulate,
+    to_long,
+    unsplit,
+)
 
 CLEAN = simulate(1, people=200, items=8).drop(columns=["theta", "form", "count"])
 ITEMS = items_of(CLEAN)
@@ -165,7 +173,7 @@ def test_a_cell_of_long_data_has_only_its_own_items(method):
     result = getattr(log.dif, method)(**LONG, group="g", by="form")
     for form, part in log.groupby("form"):
         alone = getattr(part.dif, method)(**LONG, group="g")
-        assert_same(result.loc[result.form == form, alone.columns], alone)
+        assert_same(unsplit(result[result.form == form], "form")[alone.columns], alone)
     named = mantel(log, **LONG, by="form", studied="q1")
     assert named.estimate.isna().tolist() == [True, False]
 

@@ -1,6 +1,6 @@
 """Whatever the frame: a valid result or a DIFError, and the input is unchanged.
 
-``ODD_FRAMES=300 pytest tests/test_odd_frames.py`` throws 300 frames at each call.
+``ODD_FRAMES=300 pytest -k odd_frames`` throws 300 frames at each call.
 """
 
 import os
@@ -27,10 +27,11 @@ SEEDS = range(int(os.environ.get("ODD_FRAMES", "6")))
 METHODS = [
     *("mantel_haenszel", "mantel", "generalized_mantel_haenszel", "standardization"),
     *("logistic", "sibtest", "catsib", "kernel_catsib", "irt_likelihood_ratio"),
-    "compare",
+    *("irt_wald", "irt_score_test", "compare"),
 ]
 FRAMES = ["tables", "curves", "crosscheck", "item_statistics", "latent_roots"]
 OTHERS = ["score", "ability", "irt_parameters", "stratified_table", "logistic_model"]
+OTHERS += ["diagnose", "dtf", "distractors"]
 
 
 def as_list(labels):
@@ -42,6 +43,8 @@ def check(name, result, frame, arguments):
     if name in METHODS:
         check_result(result, by)
         assert len(result.dif.summary())
+    if name in (*METHODS, "diagnose", "dtf", "distractors"):
+        assert len(result.dif.brief()) == len(result)
     if name == "mantel_haenszel":
         with suppress(DIFError):
             check_result(result.dif.empirical_bayes(), by)

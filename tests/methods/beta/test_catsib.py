@@ -314,8 +314,9 @@ def test_catsib_says_when_its_search_ends_with_too_many_dropped():
 def test_an_outlier_that_stretches_the_intervals_gives_a_note():
     frame = scored(16, 600)
     frame.loc[0, "theta"] = 500
-    assert call("catsib", frame).note.str.contains("One interval holds").all()
-    assert (call("catsib", frame, scale="percentile").note == "").all()
+    with pytest.warns(DIFWarning, match="holds 500"):
+        assert call("catsib", frame).note.str.contains("One interval holds").all()
+    assert (quietly(call, "catsib", frame, scale="percentile").note == "").all()
 
 
 @both

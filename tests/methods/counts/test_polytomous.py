@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pandas_dif import DIFError
-from tests.support import assert_same, check_result, items_of, simulate
+from tests.support import assert_same, check_result, items_of, quietly, simulate
 
 KIM = {"formula": "item10 ~ sex | total", "freq_weights": "count"}
 SEEDS = st.integers(0, 9999)
@@ -129,7 +129,7 @@ def test_df_is_the_rank_of_the_covariance(lonely):
     frame = simulate(categories=3).assign(s=lambda df: df.q2)
     expected = frame.dif.generalized_mantel_haenszel("q1 ~ g | s")
     more = pd.concat([frame, frame[:1].assign(q1=lonely, s=7)])
-    result = more.dif.generalized_mantel_haenszel("q1 ~ g | s")
+    result = quietly(more.dif.generalized_mantel_haenszel, "q1 ~ g | s")
     assert (result.statistic[0], result.df[0]) == (
         pytest.approx(expected.statistic[0]),
         2,

@@ -18,6 +18,7 @@ from tests.support import (
     quietly,
     simulate,
     to_long,
+    unsplit,
 )
 
 CALLS = ["item_statistics", "latent_roots"]
@@ -78,7 +79,7 @@ def test_layouts_weights_and_by_agree(frame, name):
     assert_same(call(name, log, **LONG, studied=some), call(name, frame, item=some))
     split = call(name, frame, by="form")
     alone = call(name, frame[frame.form == "y"])
-    assert_same(split[split.form == "y"].drop(columns="form"), alone)
+    assert_same(unsplit(split[split.form == "y"], "form"), alone)
 
 
 @pytest.mark.parametrize(
