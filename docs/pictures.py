@@ -24,6 +24,7 @@ def main() -> None:
         "item": exam.dif.plot_item(
             "q7 ~ gender | total", focal="F", method="logistic", min_people=20
         ),
+        "dtf": exam.dif.plot_dtf(**call, anchor=slice("q13", "q20"), cut=12)[0],
     }
     for name, ax in pictures.items():
         path = Path(__file__).parent / "_static" / f"{name}.png"

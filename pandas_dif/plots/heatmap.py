@@ -121,7 +121,7 @@ def _letters(
     """Write each flag in its cell and, where there is room, each estimate."""
     (y, named), classes, estimate = rows.of(panel), panel.classes, panel["estimate"]
     marks = np.array([label[0] * (label[0] in "BC") for label in classes], object)
-    marks[(classes == "no class") & (panel["significant"] > 0)] = "*"
+    marks[panel.flagged & (marks == "")] = "*"
     for row in np.flatnonzero(named):
         text = marks[row]
         if room > 0.65 and not np.isnan(estimate[row]):
@@ -173,7 +173,7 @@ def _bar(
     else:
         label = panels[0].sides.measure(panels[0].measure)
         label += f"\n{style.favors(sides, room * share)}"
-    classed = any((panel.classes != "no class").any() for panel in panels)
+    classed = any((panel.severities >= 0).any() for panel in panels)
     marks = f"{'B, C: class' if classed else '*: significant'}. Gray: no result."
     label += "\n" + wrap(marks, int(room / style.LETTER), 2)
     put(strip.set_xlabel, label, size=style.SIZE, linespacing=1.5)

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from pandas_dif._arrays import Bools, Floats
+from pandas_dif._arrays import Bools, Floats, Ints
 from pandas_dif.plots import style
 from pandas_dif.plots.text import typed, width, wrap
 from pandas_dif.results.wording import Sides, counted, is_missing, method_name, name
@@ -50,6 +50,17 @@ class Panel:
     def classes(self) -> np.ndarray[Any, np.dtype[np.str_]]:
         """Each item's key in ``style.CLASSES``."""
         return np.array(list(style.CLASSES))[self.frame["category"].cat.codes]
+
+    @property
+    def severities(self) -> Ints:
+        """0 for class A, 1 for B, 2 for C and -1 for none."""
+        codes = self.frame["category"].cat.codes.to_numpy()
+        return np.where(codes < 0, -1, np.abs(codes - 2))
+
+    @property
+    def flagged(self) -> Bools:
+        """In class B or C, or significant with no class."""
+        return (self.severities > 0) | (self.severities < 0) & (self["significant"] > 0)
 
     def __getitem__(self, column: str) -> Floats:
         """A column's numbers; NaN if there is no such column."""
@@ -100,8 +111,7 @@ class Rows:
     @property
     def thin(self) -> float:
         """The height of an unnamed row."""
-        low, high = self.crowd or (0, 0)
-        return (high - low) / max(int((~self.named).sum()), 1)
+        return float(self.heights[~self.named].max(initial=0))
 
     @property
     def inches(self) -> tuple[float, float]:
@@ -176,11 +186,8 @@ def _standing(
     for panel in panels:
         values = value(panel)
         values = values / np.abs(values[np.isfinite(values)]).max(initial=1e-300)
-        codes = panel.frame["category"].cat.codes.to_numpy()
-        severity = np.where(codes < 0, 0, np.abs(codes - 2)).astype(float)
-        odd = np.isinf(values) | (panel["nonuniform_p"] < panel.alpha)
-        odd |= (codes < 0) & (panel["significant"] > 0)
-        severity[odd & (severity == 0)] = 0.5
+        odd = np.isinf(values) | (panel["nonuniform_p"] < panel.alpha) | panel.flagged
+        severity = np.maximum(panel.severities, 0.5 * odd)
         part = {"value": values, "size": np.abs(values), "severity": severity}
         parts.append(pd.DataFrame(part, index=_labels(panel)))
     table = pd.concat(parts)

@@ -12,6 +12,7 @@ from typing import Any
 import jinja2
 import numpy as np
 
+from pandas_dif.plots.rows import Panel
 from pandas_dif.report import images, sentences
 from pandas_dif.report.contents import Analysis, Contents, Section
 from pandas_dif.report.terms import terms
@@ -47,8 +48,7 @@ def render(contents: Contents, drawn: Callable[[], None]) -> str:
             _section(section, contents, f"{prefix}-{number}", drawn)
             for number, section in enumerate(contents.sections)
         ]
-        first = [panel for panel in panels if panel.method == panels[0].method]
-        overview = images.overview(first) if len(first) >= _MANY else ""
+        overviews = {m: images.overview(some) for m, some in _mapped(views).items()}
     items = list(dict.fromkeys(x for panel in panels for x in panel.frame["item"]))
     flagged = {card["label"] for view in views for card in view["cards"]}
     ids = {view["sides"]: view["id"] for view in views}
@@ -56,7 +56,7 @@ def render(contents: Contents, drawn: Callable[[], None]) -> str:
         vars(contents),
         css=files.joinpath("page.css").read_text("utf-8"),
         views=views,
-        overview=overview,
+        overviews=overviews,
         counts=[
             {"panel": panel, "id": ids[panel.sides], **row}
             for panel, row in zip(panels, _records(contents.summary), strict=True)
@@ -74,6 +74,14 @@ def render(contents: Contents, drawn: Callable[[], None]) -> str:
         )
         - sum(one.assumed_fair for one in analyses),
     )
+
+
+def _mapped(views: Sequence[Mapping[str, Any]]) -> dict[str, list[Panel]]:
+    """The panels of each method that heads a table in enough comparisons for a map."""
+    found: dict[str, list[Panel]] = {}
+    for panel in (table["first"] for view in views for table in view["tables"]):
+        found.setdefault(panel.method, []).append(panel)
+    return {method: some for method, some in found.items() if len(some) >= _MANY}
 
 
 def _printable(value: Any) -> Any:
@@ -185,6 +193,7 @@ def _table(
         )
     panels = [analysis.panel for analysis in analyses]
     return {
+        "first": panels[0],
         "methods": [panel.method for panel in panels],
         "measures": [p.measure and p.sides.measure(p.measure) for p in panels],
         "rows": lines,

@@ -222,6 +222,18 @@ def test_other_methods(method, phrase, pictures):
     assert len(pictures[0].means)
 
 
+def test_many_groups_are_mapped_and_share_their_doubts():
+    frame = simulate(people=540, groups="abcdef", dif=0, categories=[3, 2, 2, 2, 2, 2])
+    call = {"item": items_of(frame), "group": "g", "reference": ["a", "b"]}
+    report = frame.dif.report(**call, min_n=500)
+    text = words(report.html)
+    assert text.count("The smallest group has 90 people") == 1
+    assert "The same doubt holds for g: d vs a, b together, g: e vs" in text
+    binary, graded = picture_texts(report)[:2]
+    assert {"c", "f", "q2", "q6"} <= set(binary)
+    assert "q1" in graded
+
+
 def test_a_continuous_group():
     frame = simulate(people=800, dif=2)
     frame["age"] = 20 + 30 * (frame.g == "M") + frame.id % 11

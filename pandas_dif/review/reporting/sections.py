@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -33,6 +33,9 @@ from pandas_dif.review.pictures.scales import cuts_of, with_bands
 from pandas_dif.review.reporting.effect import effect
 from pandas_dif.review.reporting.facts import facts
 from pandas_dif.review.reporting.methods import Choice
+
+if TYPE_CHECKING:
+    from pandas_dif.plots.rows import Panel
 
 #: The most comparisons whose doubts of one kind are each spelled out.
 _SPELLED_OUT = 3
@@ -136,15 +139,13 @@ def _assumed_fair(method: Method, sample: Sample, items: Ints) -> pd.DataFrame:
     return tidy([block], [*LEADING, *TRAILING])
 
 
-def _flagged(frame: pd.DataFrame) -> dict[Any, int]:
-    """The items in B or C, or significant with no class; the worst first."""
-    codes = frame["category"].cat.codes.to_numpy()
-    severity = np.where(codes < 0, -1, np.abs(codes - 2))
-    flagged = (severity > 0) | (frame["significant"].to_numpy() & (severity < 0))
-    size = np.nan_to_num(np.abs(frame["estimate"].to_numpy()))
-    order = np.lexsort((frame["p_adjusted"].to_numpy(), -size, -severity))
-    order = order[flagged[order]]
-    return dict(zip(frame["item"].iloc[order], severity[order].tolist(), strict=True))
+def _flagged(panel: Panel) -> dict[Any, int]:
+    """The flagged items and their severities, the worst first."""
+    size, severity = np.nan_to_num(np.abs(panel["estimate"])), panel.severities
+    order = np.lexsort((panel["p_adjusted"], -size, -severity))
+    order = order[panel.flagged[order]]
+    items = panel.frame["item"].iloc[order]
+    return dict(zip(items, severity[order].tolist(), strict=True))
 
 
 def _analysis(
@@ -155,11 +156,13 @@ def _analysis(
     if len(assumed):
         frames = [frame] * bool(len(frame)) + [_assumed_fair(method, sample, assumed)]
         frame = pd.concat(frames, ignore_index=True)
-    items, labels, flagged = sample.book.items, frame["item"].tolist(), _flagged(frame)
+    items, labels = sample.book.items, frame["item"].tolist()
     places = {items[item]: place for place, item in enumerate(sample.studied)}
     places = {} if getattr(method, "bundles", None) else places
     spans = np.append(np.ptp(sample.scores[sample.studied], axis=1), np.nan)
     spans = spans[[places.get(label, -1) for label in labels]]
+    frame = with_bands(frame, cuts_of(method), spans)
+    flagged = _flagged(panel := Panel(frame, section.sides, sample.options.alpha))
     wanted = [
         label
         for label, severity in flagged.items()
@@ -170,9 +173,8 @@ def _analysis(
     found = (
         pictures(sample, method, at, None, in_report=True, favors=favors) if at else ()
     )
-    frame = with_bands(frame, cuts_of(method), spans)
     return Analysis(
-        panel=Panel(frame, section.sides, sample.options.alpha),
+        panel=panel,
         flagged=flagged,
         pictures=dict(zip(wanted, found, strict=True)),
         assumed_fair=len(assumed),
