@@ -25,6 +25,7 @@ GRADED = simulate(4, people=500, categories=[2, 3, 5, 2, 4, 3])
 ITEMS = {"item": items_of(WIDE), "group": "g"}
 LOG = {**LONG, "group": "g"}
 NO_PERSON = {"item": "question", "response": "answer", "group": "g"}
+BANK = {"parameters": pd.DataFrame({"item": items_of(WIDE), "b": 0.0})}
 CALLS = {
     "wide": (WIDE, "mantel_haenszel", ITEMS),
     "purified": (WIDE, "mantel_haenszel", {**ITEMS, "purify": "significant"}),
@@ -42,6 +43,12 @@ CALLS = {
     "diagnose": (WIDE, "diagnose", ITEMS),
     "compare": (GRADED, "compare", ITEMS),
     "catsib": (WIDE, "catsib", {**ITEMS, "match": "theta", "se": "se", "focal": "M"}),
+    "bank": (WIDE, "irt_score_test", {**ITEMS, **BANK, "freq_weights": "count"}),
+    "long bank": (
+        to_long(WIDE).dropna(),
+        "irt_score_test",
+        {**LOG, **BANK, "focal": "M", "purify": "significant"},
+    ),
     "long": (to_long(GRADED), "mantel", {**LOG, "purify": True}),
     "long by": (
         to_long(WIDE).dropna(),
@@ -172,6 +179,7 @@ def test_bins_do_not_depend_on_the_partitioning(scores, bins):
         ("mantel", {**ITEMS, "match": GRADED.theta}, "must name a column"),
         ("mantel", {"formula": "q1 ~ g | center(theta)"}, "must name a column"),
         ("mantel", {**ITEMS, "group": "gg"}, "Did you mean 'g'"),
+        ("irt_score_test", ITEMS, "Dask"),
         ("compare", {**ITEMS, "methods": "irt_likelihood_ratio"}, "Dask"),
     ],
 )

@@ -8,7 +8,6 @@ of the bank.
 
 from __future__ import annotations
 
-import os
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
@@ -23,13 +22,13 @@ from pandas_dif.irt.marginal.layout import Layout
 from pandas_dif.irt.marginal.likelihood import chances
 from pandas_dif.irt.marginal.model import VARIANCES
 from pandas_dif.irt.patterns import Patterns
-from pandas_dif.irt.score_test import Shared, Steps, inverses
+from pandas_dif.irt.shared_curves import Shared, Steps, inverses
 
 #: Adds up a function of both groups' patterns over all partitions of the people.
 Summer: TypeAlias = Callable[[Callable[[list[Patterns]], Floats]], Floats]
 
 _PEOPLE = 1 << 14
-_MOST_ABILITY_STEPS, _MOST_ITEM_STEPS = 60, 6
+_MOST_ABILITY_STEPS, _MOST_ITEM_STEPS = 60, 12
 
 
 @dataclass(frozen=True)
@@ -44,7 +43,9 @@ class Abilities:
     converged: bool
 
 
-def fit_abilities(layout: Layout, bank: Floats, anchor: Bools, add_up: Summer) -> Abilities:
+def fit_abilities(
+    layout: Layout, bank: Floats, anchor: Bools, add_up: Summer
+) -> Abilities:
     """Newton's steps, taken in the moments, where they are nearly linear."""
     mean, variance = np.zeros(2), np.ones(2)
     table = _anchor_table(layout, bank, anchor)
@@ -79,89 +80,97 @@ def bank_steps(
     slots, depth = layout.slots[:-1], layout.slots.shape[1]
     used = layout.tested[slots] & (slots >= 0) & studied[:, None]
     guessing = np.isin(slots, layout.guessing) & studied[:, None]
+    table = _anchor_table(layout, abilities.values[0], anchor)
+    swap = _Swap(layout, abilities.values, table, studied, add_up)
     offsets = np.zeros(slots.shape)
     for left in range(_MOST_ITEM_STEPS)[::-1]:
-        groups = _swapped(layout, abilities, anchor, studied, offsets, add_up)
+        groups = swap.groups(offsets)
         # A weak pull towards the bank steadies rarely seen items. The test undoes it.
-        gradient = sum(group.gradient[:, :depth] for group in groups) - offsets
-        complete = sum(group.shared.complete[:-1] for group in groups) + np.eye(depth)
+        gradient = sum(group.gradient[:-1] for group in groups) - offsets
+        complete = sum(group.complete[:-1] for group in groups) + np.eye(depth)
         step = (inverses(complete, used | guessing)[0] @ gradient[..., None])[..., 0]
-        if not left or (step * gradient).sum(axis=1).max() < 0.1:
+        gains = (step * gradient).sum(axis=1)
+        if not left or gains.max() < 0.1:
             break
-        offsets += _safe(layout, groups[0].shared.values, step)
+        offsets += _safe(layout, groups[0].values, step)
 
     # The item's gap, its common values, and each group's density.
     matrix = np.zeros((layout.n_items, *[2 * depth + 4] * 2))
     gradient = np.zeros(matrix.shape[:2])
-    for number, group in enumerate(groups):
+    for number, (rise, information) in enumerate(swap.derivatives(groups)):
         carry = np.zeros((depth + 2, 2 * depth + 4))
         carry[:depth, : 2 * depth] = np.kron([number, 1], np.eye(depth))
         carry[depth:, 2 * depth :] = np.kron(np.eye(2)[number], np.eye(2))
-        group.information[:, depth:, depth:] = abilities.information[number]
-        group.gradient[:, depth:] += abilities.gradient[number]
-        matrix += carry.T @ group.information @ carry
-        gradient += group.gradient @ carry
+        information[:, depth:, depth:] = abilities.information[number]
+        rise[:, depth:] += abilities.gradient[number]
+        matrix += carry.T @ information @ carry
+        gradient += rise @ carry
     gap, common = slice(depth), slice(depth, 2 * depth)
     matrix[:, common, common] += guessing[..., None] * np.eye(depth) / GUESSING_PRIOR[1]
     gradient[:, common] -= guessing * offsets / GUESSING_PRIOR[1]
     moving = np.hstack([used, used | guessing, np.ones((len(used), 4), bool)])
     inverse, firm = inverses(matrix, moving)
     step = (inverse @ gradient[..., None])[..., 0]
-    focal = groups[1].shared
+    focal = groups[1]
     return Steps(
         focal,
+        ratio(focal.people, focal.people.sum(axis=1, keepdims=True), 0)[:-1],
         np.where(used & firm[:, None], step[:, gap], np.nan),
         inverse[:, gap, gap],
         focal.values[slots] + step[:, common],
-        focal.values[-2:],
-        ratio(focal.people, focal.people.sum(axis=1, keepdims=True), 0)[:-1],
+        abilities.values[:, -2:],
+        gains < 4,
     )
 
 
 @dataclass(frozen=True)
-class _Group:
-    """By item, about its slots and then the density's two parameters."""
+class _Swap:
+    """Passes in which each studied item in turn leaves the bank's values."""
 
-    shared: Shared
-    #: For the density, what swapping the item adds.
-    gradient: Floats
-    information: Floats
+    layout: Layout
+    #: Group × parameter, and the anchor's log chances.
+    bank: Floats
+    table: Floats
+    studied: Bools
+    add_up: Summer
 
+    def groups(self, offsets: Floats) -> list[Shared]:
+        values = [_moved(self.layout, own, offsets) for own in self.bank]
+        none = np.zeros((2, len(self.table), 0, len(self.layout.theta)))
+        counts = np.pad(
+            self._pass(values[0], none)[1], [(0, 0), (0, 1), (0, 0), (0, 0)]
+        )
+        return [Shared(self.layout, *own) for own in zip(values, counts, strict=True)]
 
-def _swapped(
-    layout: Layout,
-    abilities: Abilities,
-    anchor: Bools,
-    studied: Bools,
-    offsets: Floats,
-    add_up: Summer,
-) -> list[_Group]:
-    """One pass, with each studied item in turn ``offsets`` away from the bank."""
-    bank, points = abilities.values[0], len(layout.theta)
-    values = np.stack([_moved(layout, own, offsets) for own in abilities.values])
-    table = _anchor_table(layout, bank, anchor)
-    ratios = np.exp(layout.log_chances(values[0])[: len(table)] - table)
-    priors = np.stack([layout.log_density(own) for own in values])
-    gradients = layout.gradients(values[0])[: len(table)]
-    powers = layout.powers - (np.exp(priors) @ layout.powers.T)[..., None]
-    wanted = np.repeat(studied, layout.width)
-    sums = add_up(partial(_item_sums, table, priors, powers, gradients, ratios, wanted))
-    groups, depth = [], gradients.shape[1]
-    for own, total, density in zip(values, sums, powers, strict=True):
-        by_item = (layout.n_items, layout.width, -1)
-        before, after, outer = np.split(total.reshape(by_item), [points, 2 * points], 2)
-        shared = Shared(layout, own, np.concatenate([after, np.zeros_like(after[:1])]))
-        curves = np.hstack([gradients, np.tile(density, (len(table), 1, 1))])
-        curves = curves.reshape(*by_item, points)
-        gradient = (curves @ after[..., None]).sum(axis=(1, 3))
-        gradient[:, depth:] -= before.sum(axis=1) @ density.T
-        squares = (curves * after[:, :, None]) @ curves.swapaxes(2, 3)
-        information = (outer.reshape(squares.shape) - squares).sum(axis=1)
-        information[:, :depth, :depth] += shared.complete[:-1]
-        if os.environ.get("OPG"):
-            information = outer.reshape(squares.shape).sum(axis=1)
-        groups.append(_Group(shared, gradient, information))
-    return groups
+    def derivatives(self, groups: list[Shared]) -> Iterator[tuple[Floats, Floats]]:
+        """Each group's gradient and information, by item: its slots, then the density's.
+
+        For the density, the gradient is what the swap adds.
+        """
+        layout, cells = self.layout, len(self.table)
+        powers = [layout.gradients(own)[cells, :2] for own in self.bank]
+        curves = [
+            np.hstack([group.steady()[:cells], np.tile(density, (cells, 1, 1))])
+            for group, density in zip(groups, powers, strict=True)
+        ]
+        before, after, outer = self._pass(groups[0].values, np.stack(curves))
+        for number, group in enumerate(groups):
+            own = curves[number].reshape(*after.shape[1:3], *curves[number].shape[1:])
+            squares = (own * after[number, :, :, None]) @ own.swapaxes(2, 3)
+            information = (outer[number].reshape(squares.shape) - squares).sum(axis=1)
+            information[:, :-2, :-2] += group.complete[:-1]
+            added = (after - before)[number].sum(axis=1) @ powers[number].T
+            yield np.hstack([group.gradient[:-1], added]), information
+
+    def _pass(self, values: Floats, curves: Floats) -> list[Floats]:
+        """The sums of ``_item_sums``, apart, each by group, item and category."""
+        layout, table = self.layout, self.table
+        ratios = np.exp(layout.log_chances(values)[: len(table)] - table)
+        priors = np.stack([layout.log_density(own) for own in self.bank])
+        wanted = np.repeat(self.studied, layout.width)
+        sums = self.add_up(partial(_item_sums, table, priors, curves, ratios, wanted))
+        sums = sums.reshape(2, layout.n_items, layout.width, -1)
+        return np.split(sums, [table.shape[1], 2 * table.shape[1]], axis=3)
 
 
 def _moved(layout: Layout, values: Floats, offsets: Floats) -> Floats:
@@ -216,29 +225,26 @@ def _ability_sums(
 def _item_sums(
     table: Floats,
     priors: Floats,
-    powers: Floats,
-    gradients: Floats,
+    curves: Floats,
     ratios: Floats,
     wanted: Bools,
     groups: list[Patterns],
 ) -> Floats:
     """By group and cell: people by point before and after the swap, and then the
-    products of their gradients.
+    products of their posterior means of ``curves``.
     """
-    points = table.shape[1]
-    sums = np.zeros((2, len(table), 2 * points + (gradients.shape[1] + 2) ** 2))
+    sums = np.zeros((2, len(table), 2 * table.shape[1] + curves.shape[2] ** 2))
     for group, patterns in enumerate(groups):
-        common = np.tile([*powers[group], np.ones(points)], (len(table), 1, 1))
-        curves = np.hstack([gradients, common]) * ratios[:, None]
+        swapped = np.hstack([ratios[:, None], curves[group] * ratios[:, None]])
         for marks, posterior, people in _posteriors(patterns, table, priors[group]):
             by_cell = marks.tocsc()
             for cell, (start, stop) in enumerate(pairwise(by_cell.indptr.tolist())):
                 if stop > start and wanted[cell]:
                     rows = by_cell.indices[start:stop]
                     own, weight = posterior[rows], people[rows]
-                    found = curves[cell] @ own.T
-                    means = found[:-1] / found[-1]
-                    after = (weight / found[-1]) @ own * ratios[cell]
-                    outer = (means * weight) @ means.T
-                    sums[group, cell] += np.hstack([weight @ own, after, outer.ravel()])
+                    found = swapped[cell] @ own.T
+                    means = found[1:] / found[0]
+                    after = (weight / found[0]) @ own * ratios[cell]
+                    outer = ((means * weight) @ means.T).ravel()
+                    sums[group, cell] += np.concatenate([weight @ own, after, outer])
     return sums

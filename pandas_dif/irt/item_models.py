@@ -102,16 +102,6 @@ class ItemModel(ABC):
         half = self._by_value(by_logit, n_cuts, theta)
         return self._by_value(half.swapaxes(-1, -2), n_cuts, theta)
 
-    def theta_derivatives(
-        self, values: Floats, theta: ArrayLike
-    ) -> tuple[Floats, Floats]:
-        """The first and second derivatives of each category's log chance by theta."""
-        z, n_cuts = self._logits(values, theta), self.n_cuts(values)
-        first = self._gradients(z)[..., :n_cuts].sum(axis=-1)
-        each = self._curvature(z[..., None, :], np.eye(n_cuts + 1))
-        second = -each[..., :n_cuts, :n_cuts].sum(axis=(-1, -2))
-        return values[..., :1] * first, values[..., :1] ** 2 * second
-
     def _logits(self, values: Floats, theta: ArrayLike) -> Floats:
         moves = np.arange(values.shape[-1] - 1) < self.n_cuts(values)
         rise = values[..., :1] * np.asarray(theta)[..., None]

@@ -74,7 +74,8 @@ def wald(calibration: Calibration, base: Fit, whole: Floats, item: int) -> ItemT
     contrast = np.hstack([-unit, unit])
     gap, spread = contrast @ values.ravel(), covariance[:-2, :-2]
     statistic = np.nan
-    if kept.any() and not is_steep(values[:, 0]).any() and np.isfinite(spread).all():
+    sound = fit.converged and not is_steep(values[:, 0]).any()
+    if sound and kept.any() and np.isfinite(spread).all():
         precision = inverse(contrast @ spread @ contrast.T, np.eye(len(gap)))
         statistic = float(gap @ precision @ gap)
     test = ItemTest(

@@ -92,7 +92,11 @@ def from_wide(codes: Ints, weights: Floats | None, width: int) -> Patterns:
 
 
 def from_long(
-    person: Ints, item: Ints, codes: Ints, weights: Floats | None, shape: tuple[int, int]
+    person: Ints,
+    item: Ints,
+    codes: Ints,
+    weights: Floats | None,
+    shape: tuple[int, int],
 ) -> Patterns:
     """The patterns in a log, with a weight for each person. Item -1 is left out."""
     people = np.ones(int(person.max(initial=-1)) + 1) if weights is None else weights

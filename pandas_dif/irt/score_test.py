@@ -1,98 +1,57 @@
 """The score test of every item in every group, from the fit that shares all items.
 
 Freeing an item in a group would take a first Newton step. The test asks whether that
-step is 0, and the estimate is what it does to the item's mean score. Items outside the
-anchor are freed in the same step, so no anchor needs a fit of its own.
+step is 0, and the estimate is what it does to the item's mean score.
+
+One step cannot undo the pull of large DIF outside the anchor. So a group first refits
+those items and its density, alone, and its likelihood is expanded from there.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
+from copy import copy
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
-from pandas_dif._arrays import Bools, Floats, Ints, ratio
-from pandas_dif.irt.marginal.fit import Fit, information_of
-from pandas_dif.irt.marginal.information import pattern_gradients
-from pandas_dif.irt.marginal.layout import Layout
+from pandas_dif._arrays import Bools, Floats
+from pandas_dif.irt.marginal.fit import Curvature, Point, information_of, maximize
+from pandas_dif.irt.marginal.information import observed_information, pattern_gradients
 from pandas_dif.irt.marginal.likelihood import Likelihood
+from pandas_dif.irt.marginal.model import Model
+from pandas_dif.irt.shared_curves import Shared, Steps, inverses
 
-#: A share of the information below this is rounding.
-_FLAT = 1e-7
-
-
-@dataclass(frozen=True)
-class Shared:
-    """A group's items on the curves that it shares with the others."""
-
-    layout: Layout
-    values: Floats
-    #: People by item, category and point. The last item has everyone.
-    expected: Floats
-
-    @cached_property
-    def chances(self) -> Floats:
-        """Item × category × point."""
-        layout = self.layout
-        own = np.arange(layout.width) <= np.append(layout.n_cuts, 0)[:, None]
-        return np.exp(layout.by_item(layout.log_chances(self.values))) * own[..., None]
-
-    @cached_property
-    def people(self) -> Floats:
-        """Item × point."""
-        return np.asarray(self.expected.sum(axis=1))
-
-    @cached_property
-    def foreseen(self) -> Floats:
-        """As ``expected``, if the group's answers followed the curves."""
-        foreseen = self.chances * self.people[:, None]
-        foreseen[-1] = self.expected[-1]
-        return foreseen
-
-    @cached_property
-    def complete(self) -> Floats:
-        """The expected information if abilities were known, item × slot × slot.
-
-        The observed one would be erratic for guessing and for rare categories.
-        """
-        return self.layout.information(self.values, self.foreseen)
-
-    def rises(self, scores: Floats, weights: Floats) -> Floats:
-        """Item × slot: the gradient of the mean score, over item × point ``weights``."""
-        gradients = self.layout.by_item(self.layout.gradients(self.values))[:-1]
-        worth = self.chances[:-1] * scores[..., None] * weights[:, None]
-        return np.asarray((gradients @ worth[..., None]).sum(axis=(1, 3)))
-
-    def distances(self, scores: Floats, weights: Floats) -> tuple[Floats, Floats]:
-        """Each item's RMSD and MD, in score points."""
-        off = np.einsum("ik,ikq->iq", scores, (self.expected - self.foreseen)[:-1])
-        people = self.people[:-1]
-        gap = ratio(off, people * (people > 1e-10 * people.max(axis=1)[:, None]), 0)
-        return np.sqrt((weights * gap**2).sum(axis=1)), (weights * gap).sum(axis=1)
+#: A group with this share of the people bends the shared curves for the others too.
+_WEIGHTY = 0.2
 
 
-@dataclass(frozen=True)
-class Steps:
-    """What freeing each item in one group would do."""
+@dataclass(frozen=True, eq=False)
+class _Quadratic:
+    """A group's log likelihood near the shared values."""
 
     shared: Shared
-    #: Item × slot: the group's values less the others'; NaN where it is not tested.
-    gaps: Floats
-    #: Item × slot × slot.
-    covariance: Floats
-    #: Item × slot: the others' values.
-    others: Floats
-    #: The group's log density, and item × point weights over which effects are averaged.
-    density: Floats
-    weights: Floats
-    #: Replicate × item × slot, under a design that has replicate weights.
-    replicates: Floats | None = None
+    information: Floats
+    #: Set of weights × parameter: under the full weights, and then each replicate's.
+    gradients: Floats
+    #: The gradient's variance, under sampling weights without replicates.
+    squares: Floats | None
+    converged: bool
+
+
+@dataclass(frozen=True)
+class _Total:
+    """The groups' quadratics, added up. Arrays end with zeros for the fixed places."""
+
+    groups: list[_Quadratic]
+    inverse: Floats
+    #: Set of weights × estimate: the step to the peak.
+    refits: Floats
+    squares: Floats | None
 
 
 class ScoreTests:
-    """The tests of one fit.
+    """The tests at the ``point`` where all items are shared.
 
     ``design`` gives a group's weights by pattern: with ``replicated``, a row for each
     replicate, and else one row, of the squared weights.
@@ -100,127 +59,155 @@ class ScoreTests:
 
     def __init__(
         self,
-        fit: Fit,
+        point: Point,
         design: Callable[[int], Floats] | None = None,
         replicated: bool = False,
+        tick: Callable[[], object] = lambda: None,
     ) -> None:
-        assert fit.curvature.observed
-        self.point, self._observed = fit.point, fit.curvature.observed
-        self._model, self._layout = fit.point.model, fit.point.model.setup.layout
-        groups = range(len(fit.point.groups))
-        moving = np.append(~fit.point.held, False)
-        total = information_of(self._model, map(self._information, groups))
-        self._inverse = inverses(np.pad(total, (0, 1))[None], moving[None])[0][0]
-        #: Group × set of weights × parameter: the gradient under the full weights first.
-        self._gradients = np.stack([group.gradient()[None] for group in fit.point.groups])
-        self._squares: list[Floats] = []
-        if design and replicated:
-            each = [_reweighted(fit.point.groups[g], design(g)) for g in groups]
-            self._gradients = np.stack(each) + self._gradients
-        elif design:
-            self._squares = [_squares(fit.point.groups[g], design(g)[0]) for g in groups]
-            self._all_squares = np.pad(self._model.gather_matrices(self._squares), (0, 1))
-        totals = [self._model.gather(one) for one in self._gradients.swapaxes(0, 1)]
-        # The full weights' gradient is 0 in all; only a replicate's differs from it.
-        self._refits = np.pad(totals - totals[0], ((0, 0), (0, 1))) @ self._inverse
-
-    def _shared(self, group: int) -> Shared:
-        own = self.point.groups[group]
-        return Shared(self._layout, own.values, own.expected)
-
-    def _information(self, group: int) -> Floats:
-        change = self._shared(group).complete - self.point.groups[group].complete
-        return self._observed[group] + self._layout.matrix(change)
+        self._point, self._design, self._replicated = point, design, replicated
+        self._model, self._layout = point.model, point.model.setup.layout
+        self._tick = tick
+        none = np.zeros(self._layout.n_items, bool)
+        groups = [self._expand(g, none) for g in range(len(point.groups))]
+        gradients = np.stack([group.gradients[0] for group in groups])
+        self._prior = point.gradient - self._model.gather(gradients)
+        self._all_shared = self._add_up(groups)
 
     def steps(self, group: int, anchor: Bools) -> Steps:
         """Set a group against all others."""
         layout, setup, place = self._layout, self._model.setup, self._model.place[group]
-        linked = np.append(setup.links & setup.answered[group], False)
-        tested = layout.tested & linked[layout.item]
+        linked = setup.links & setup.answered[group]
+        total = self._freeing(group, linked & ~anchor)
+        tested = layout.tested & np.append(linked, False)[layout.item]
         freed = tested & ~np.append(anchor, True)[layout.item]
-        own = self._information(group)
+        own = total.groups[group]
         # How the shared estimates give way to a change in the group's own values.
-        carried = np.zeros((len(self._inverse), layout.size))
-        np.add.at(carried, place, own)
-        yielding = self._inverse @ carried
-        variance = own - own @ yielding[place]
-        gradients = self._gradients[group] - self._refits[:, place] @ own
+        carried = np.zeros((len(total.inverse), layout.size))
+        np.add.at(carried, place, own.information)
+        yielding = total.inverse @ carried
+        variance = own.information - own.information @ yielding[place]
+        gradients = own.gradients - total.refits[:, place] @ own.information
 
-        freeing, firm = inverses(variance[np.ix_(freed, freed)][None])
+        # Each row of ``lead`` is a gradient net of the freed items, or one of their gaps.
+        among = np.ix_(freed, freed)
+        freeing = inverses(variance[among][None], freed[None, freed])[0][0]
         lead = np.eye(layout.size)
-        lead[:, freed] -= variance[:, freed] @ freeing[0]
-        lead[np.ix_(freed, freed)] = freeing[0]
+        lead[:, freed] -= variance[:, freed] @ freeing
+        lead[among] = freeing
         slots = layout.slots[:-1]
-        used = tested[slots] & (slots >= 0) & firm[0]
-        rows = lead[slots] * used[..., None]
-        blocks = rows @ variance[slots].swapaxes(1, 2)
-        blocks[freed[slots].any(axis=1, where=used)] = np.eye(slots.shape[1])
-        scale, firm = inverses(blocks, used, own.diagonal()[slots] * ~freed[slots])
-        rows, used = scale @ rows, used & firm[:, None]
+        used, outside = (which[slots] & (slots >= 0) for which in (tested, freed))
+        blocks = lead[slots] @ variance[slots].swapaxes(1, 2)
+        # A freed item's block is the identity, unless the data leave it open.
+        loose = outside & (np.abs(blocks.diagonal(0, 1, 2) - 1) > 1e-4)
+        blocks[outside.any(axis=1)] = np.eye(slots.shape[1])
+        sizes = own.information.diagonal()[slots] * ~outside
+        scale, firm = inverses(blocks, used, sizes)
+        rows = scale @ lead[slots]
+        used &= (firm & ~loose.any(axis=1))[:, None]
         gaps = np.where(used, np.moveaxis(rows @ gradients.T, 2, 0), np.nan)
 
-        if self._squares:
-            mixed = yielding[place].T @ self._squares[group]
-            variance = yielding.T @ self._all_squares @ yielding - mixed - mixed.T
-            variance += self._squares[group]
+        if own.squares is not None:
+            mixed = yielding[place].T @ own.squares
+            variance = yielding.T @ total.squares @ yielding - mixed - mixed.T
+            variance += own.squares
         spread = (rows.reshape(-1, layout.size) @ variance).reshape(rows.shape)
-        first = freeing[0] @ gradients[0, freed]
-        values = self.point.values[group] - yielding[place][:, freed] @ first
+        values = own.shared.values + total.refits[0, place]
+        values -= yielding[place][:, freed] @ freeing @ gradients[0, freed]
         moves = (lead @ yielding[place].T)[slots[:, :, None], slots[:, None]]
-        moves *= ~freed[slots][..., None]
-        others = values[slots] - np.einsum("ia,iab->ib", np.nan_to_num(gaps[0]), moves)
-        weights = np.exp(layout.log_density(values))
+        moved = np.einsum("ia,iab->ib", np.nan_to_num(gaps[0]) * ~outside, moves)
         return Steps(
-            self._shared(group),
+            own.shared,
+            np.tile(np.exp(layout.log_density(own.shared.values)), (len(slots), 1)),
             gaps[0],
             spread @ rows.swapaxes(1, 2),
-            others,
-            values[-2:],
-            np.broadcast_to(weights, (layout.n_items, len(weights))),
+            values[slots] - moved,
+            np.stack([one.shared.values[-2:] for one in total.groups]),
+            np.full(len(slots), all(one.converged for one in total.groups)),
             gaps[1:] if len(gaps) > 1 else None,
         )
 
+    def _freeing(self, group: int, free: Bools) -> _Total:
+        if not free.any():
+            return self._all_shared
+        groups = self._all_shared.groups.copy()
+        people = np.array([one.shared.people[-1].sum() for one in groups])
+        weighty = len(groups) == 2 or people[group] > _WEIGHTY * people.sum()
+        for one in np.flatnonzero(people).tolist() if weighty else [group]:
+            groups[one] = self._expand(one, free & self._model.setup.answered[one])
+        return self._add_up(groups)
 
-def _by_block(group: Likelihood, weights: Floats) -> Iterable[tuple[Floats, Ints, Floats]]:
-    """Each block's columns of ``weights``, its parameters and its patterns' gradients."""
-    start = 0
-    for places, gradients in pattern_gradients(group):
-        stop = start + gradients.shape[1]
-        yield weights[..., start:stop], places, gradients
-        start = stop
+    def _add_up(self, groups: list[_Quadratic]) -> _Total:
+        model = self._model
+        information = information_of(model, (one.information for one in groups))
+        inverse = inverses(information[None], ~self._point.held[None])[0][0]
+        by_weights = np.stack([one.gradients for one in groups], axis=1)
+        gradients = np.stack([model.gather(one) for one in by_weights]) + self._prior
+        squares = [one.squares for one in groups if one.squares is not None]
+        return _Total(
+            groups,
+            np.pad(inverse, (0, 1)),
+            np.pad(gradients @ inverse, ((0, 0), (0, 1))),
+            np.pad(model.gather_matrices(squares), (0, 1)) if squares else None,
+        )
+
+    def _expand(self, group: int, free: Bools) -> _Quadratic:
+        """A group's quadratic, once it has fitted its ``free`` items."""
+        layout, own, converged = self._layout, self._point.groups[group], True
+        items = own.values[:-2]
+        if free.any():
+            model = Model.alone(self._model.setup, group, free, own.values)
+            start = Curvature([own], [self._all_shared.groups[group].information])
+            point = Point.at(model, model.nearest(own.values[None]))
+            fit = maximize(point, start, self._tick)
+            own, converged = fit.point.groups[0], fit.converged
+        shared = Shared(layout, np.append(items, own.values[-2:]), own.expected)
+        steady = copy(own)
+        vars(steady).update(gradients=shared.steady(), complete=shared.complete)
+        information = _scale_free(shared, observed_information(steady))
+        gradient = own.gradient()
+        if free.any():
+            # The refitted items' offsets, to first order: finite if theirs are not.
+            moved = layout.tested[layout.slots] & np.append(free, False)[:, None]
+            moved &= layout.slots >= 0
+            offsets = inverses(shared.complete, moved)[0] @ shared.gradient[..., None]
+            gradient[layout.slots[moved]] = 0
+            gradient += information @ offsets[layout.slots >= 0, 0]
+        self._tick()
+        changes, squares = np.zeros((1, layout.size)), None
+        if self._design and self._replicated:
+            changes = _reweighted(steady, self._design(group))
+        elif self._design:
+            squares = _squares(steady, self._design(group)[0])
+        return _Quadratic(shared, information, gradient + changes, squares, converged)
+
+
+def _scale_free(shared: Shared, information: Floats) -> Floats:
+    """Take out any information about the origin and unit of ability, which is noise.
+
+    It is the small difference of two large sums, and could upset the whole inverse.
+    """
+    layout = shared.layout
+    moves = layout.rescalings(shared.values)
+    weighed = moves @ layout.matrix(shared.complete)
+    shares = np.linalg.pinv(weighed @ moves.T) @ weighed
+    information = information - (information @ moves.T) @ shares
+    return np.asarray(information - shares.T @ (moves @ information))
 
 
 def _reweighted(group: Likelihood, replicates: Floats) -> Floats:
     """How the gradient changes: not at all, and then under each replicate's weights."""
     people = np.concatenate([[], *(block.people for block in group.design.blocks)])
     changes = np.zeros((len(replicates) + 1, group.layout.size))
-    for weights, places, gradients in _by_block(group, replicates - people):
-        changes[1:, places] += weights @ gradients.T
+    for patterns, places, gradients in pattern_gradients(group):
+        changes[1:, places] += (
+            replicates[:, patterns] - people[patterns]
+        ) @ gradients.T
     return changes
 
 
 def _squares(group: Likelihood, squared: Floats) -> Floats:
     """The variance of the gradient, if people were drawn one by one."""
     total = np.zeros((group.layout.size,) * 2)
-    for weights, places, gradients in _by_block(group, squared):
-        total[np.ix_(places, places)] += (gradients * weights) @ gradients.T
+    for patterns, places, gradients in pattern_gradients(group):
+        total[np.ix_(places, places)] += (gradients * squared[patterns]) @ gradients.T
     return total
-
-
-def inverses(
-    matrices: Floats, used: Bools | None = None, sizes: Floats | None = None
-) -> tuple[Floats, Bools]:
-    """Invert a stack of information matrices over their ``used`` rows.
-
-    Also says which are positive definite, beside the diagonal that ``sizes`` gives.
-    The flat directions of the others count as known.
-    """
-    diagonal = np.abs(np.diagonal(matrices, axis1=1, axis2=2))
-    used = np.ones(diagonal.shape, bool) if used is None else used
-    sizes = diagonal if sizes is None else np.maximum(sizes, diagonal)
-    scale = ratio(used, np.sqrt(sizes), 0)
-    scaled = matrices * scale[:, :, None] * scale[:, None]
-    roots, axes = np.linalg.eigh(scaled + ~used[..., None] * np.eye(used.shape[1]))
-    axes *= scale[..., None]
-    shrunk = axes * ratio(roots > _FLAT, roots, 0)[:, None]
-    return shrunk @ axes.swapaxes(1, 2), (roots > _FLAT).all(axis=1)

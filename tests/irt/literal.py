@@ -17,6 +17,16 @@ def category_chances(a, b, theta=THETA, model="graded"):
     return -np.diff([np.ones_like(theta), *at_least, np.zeros_like(theta)], axis=0)
 
 
+def truth(models):
+    """Parameters for a test of these models."""
+    items = []
+    for j, model in enumerate(models):
+        a = 1.2 if model in ("rasch", "pcm") else 1 + j % 3 / 3
+        b = j / len(models) - 0.5
+        items.append([a + 0.5, b, 0.2] if model == "3pl" else [a, b - 0.6, b + 0.6])
+    return items
+
+
 def draw(items, models, theta, rng):
     """People × items, each of ``items`` being (a, b1, b2, ...)."""
     below = (
@@ -32,16 +42,20 @@ def tabulate(responses):
     return np.unique(codes, axis=0, return_counts=True)
 
 
-def log_likelihood(table, items, mean=0.0, variance=1.0, models=None):
-    """``table`` is from ``tabulate``, and each of ``items`` is (a, b1, b2, ...)."""
-    responses, counts = table
+def joint(responses, items, mean=0.0, variance=1.0, models=None):
+    """Pattern × point. Each of ``items`` is (a, b1, b2, ...), and -1 is a gap."""
     prior = np.exp(-((THETA - mean) ** 2) / (2 * variance))
-    joint = np.tile(prior / prior.sum(), (len(responses), 1))
+    found = np.tile(prior / prior.sum(), (len(responses), 1))
     models = models or ["graded"] * len(items)
     for column, (a, *b), model in zip(responses.T, items, models, strict=True):
         chances = category_chances(a, b, model=model)
-        joint *= np.vstack([chances, np.ones_like(THETA)])[column]
-    return counts @ np.log(np.maximum(joint.sum(axis=1), 1e-300))
+        found *= np.vstack([chances, np.ones_like(THETA)])[column]
+    return found
+
+
+def log_likelihood(table, *model):
+    """``table`` is from ``tabulate``, and the rest as for ``joint``."""
+    return table[1] @ np.log(np.maximum(joint(table[0], *model).sum(axis=1), 1e-300))
 
 
 def impact(reference, focal, mean, variance, power=lambda gap: gap):

@@ -60,18 +60,10 @@ def test_derivatives_match_finite_differences(name, seed):
         atol=1e-6,
     )
 
-    def orders(shift):
-        first, second = model.theta_derivatives(values, THETA + shift)
-        return np.stack([model.log_probabilities(values, THETA + shift), first, second])
-
-    slow = differences(orders, np.zeros(1))[:2, ..., 0]
-    np.testing.assert_allclose(orders(0)[1:], slow, atol=1e-7)
-
 
 def test_no_guessing_is_the_two_parameter_model():
-    three, two = (MODELS[name] for name in ("3pl", "graded"))
     found, expected = (
-        model.theta_derivatives(model.from_thresholds(1.3, [0.2], 0), 100 * THETA)
-        for model in (three, two)
+        model.log_probabilities(model.from_thresholds(1.3, [0.2], 0), 100 * THETA)
+        for model in (MODELS["3pl"], MODELS["graded"])
     )
     np.testing.assert_allclose(found, expected, atol=1e-12)

@@ -76,7 +76,7 @@ def test_value_and_derivatives_match_the_literal_likelihood(case):
     )
 
     total = np.zeros(len(values))
-    for block, (places, each) in zip(
+    for block, (_, places, each) in zip(
         design.blocks, pattern_gradients(group), strict=True
     ):
         total[places] += each @ block.people

@@ -60,14 +60,18 @@ class Calibration:
             values = fit.point.values.copy()
             values[:, [*layout.slopes, -2]] *= -1
             fit = maximize(Point.at(model, model.nearest(values)), tick=self.tick)
-        return fit.refreshed(self.tick)
+        return fit
+
+    @cached_property
+    def _start(self) -> Fit:
+        return self.pooled.refreshed(self.tick)
 
     def sharing(self, anchor: Bools) -> Fit:
         """The fit in which the groups share only the ``anchor`` items."""
         model = Model.of(self.setup, ~anchor)
         if not model.free.any():
-            return self.pooled
-        return self.refit(self.pooled, model).refreshed(self.tick)
+            return self._start
+        return self.refit(self._start, model).refreshed(self.tick)
 
     def refit(self, near: Fit, model: Model, *, last_unseen: bool = False) -> Fit:
         """Fit ``model``, starting from the fit of a similar one."""

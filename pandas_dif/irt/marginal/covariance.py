@@ -73,13 +73,11 @@ def _rescalings(point: Point) -> Floats:
 
     The likelihood is flattest along these, so they matter most.
     """
-    layout = point.model.setup.layout
-    stretch, shift = np.zeros((2, *point.values.shape))
-    stretch[:, layout.slopes] = point.slopes
-    shift[:, :-2] = point.slopes[:, layout.item[:-2]]
-    shift[:, layout.slopes] = shift[:, layout.guessing] = 0
-    ties = point.model.gather(np.ones_like(shift))
-    return np.column_stack([point.model.gather(v) / ties for v in (stretch, shift)])
+    model = point.model
+    moves = np.stack([model.setup.layout.rescalings(own) for own in point.values], 1)
+    moves[..., -2:] = 0
+    ties = model.gather(np.ones_like(point.values))
+    return np.column_stack([model.gather(move) / ties for move in moves])
 
 
 def inverse(information: Floats, rows: Floats) -> Floats:

@@ -78,11 +78,13 @@ def _mean_squares(curves: _Curves, marks: Floats, people: Floats) -> Floats:
     return np.asarray(half + half.T)
 
 
-def pattern_gradients(group: Likelihood) -> Iterator[tuple[Ints, Floats]]:
-    """Block by block: some parameters, and one person's gradient by pattern."""
+def pattern_gradients(group: Likelihood) -> Iterator[tuple[slice, Ints, Floats]]:
+    """Block by block: its patterns, its parameters, and one person's gradients."""
+    patterns = slice(0)
     for block, marks, points, posterior in group.posteriors():
         curves = _Curves.of(group, block, points)
-        yield curves.places, curves.means(marks, posterior)
+        patterns = slice(patterns.stop, patterns.stop + len(block.people))
+        yield patterns, curves.places, curves.means(marks, posterior)
 
 
 def information_along(group: Likelihood, directions: Floats) -> Floats:

@@ -132,6 +132,15 @@ class Layout:
         blocks[-1, :2, :2] = counts[-1].sum() * (centered * shares) @ centered.T
         return blocks
 
+    def rescalings(self, values: Floats) -> Floats:
+        """The two changes that only stretch, and only shift, the scale of ability."""
+        stretch, shift = moves = np.zeros((2, self.size))
+        stretch[self.slopes] = values[self.slopes]
+        shift[:-2] = values[self.slopes][self.item[:-2]]
+        shift[self.slopes] = shift[self.guessing] = 0
+        stretch[-2:], shift[-2] = values[-2:] * [1, 2], 2 * values[-1]
+        return moves
+
     def by_item(self, table: Floats) -> Floats:
         """Split the cells' axis into item × category, without the missing cell."""
         return table.reshape(-1, self.width, *table.shape[1:])[:-1]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -89,9 +89,18 @@ class Model:
         if setup.equal_variance:
             place[:, -1] = FIXED
         fixed[place[:, -1] == FIXED, -1] = -0.5
-        estimated = place != FIXED
-        place[estimated] = np.unique(place[estimated], return_inverse=True)[1]
-        return cls(setup, free, place, fixed)
+        return cls(setup, free, _renumbered(place), fixed)
+
+    @classmethod
+    def alone(cls, setup: Setup, group: int, free: Bools, values: Floats) -> Model:
+        """Of one group's density and ``free`` items. All else stays at ``values``."""
+        layout, designs = setup.layout, [setup.designs[group]]
+        pair = cls.of(replace(setup, designs=2 * designs), free)
+        own = layout.tested & np.append(pair.free, False)[layout.item]
+        own[-2:] = True
+        place = _renumbered(np.where(own, pair.place[1:], FIXED))
+        fixed = np.where(own, pair.fixed[1:], values)
+        return cls(replace(setup, designs=designs), pair.free, place, fixed)
 
     def toggled(self, item: int) -> Model:
         """The model that frees this item if it is shared here, and else shares it."""
@@ -144,6 +153,12 @@ class Model:
         ends[:, slopes] = [[-STEEPEST], [STEEPEST]]
         ends[:, self.place[:, -1]] = -0.5 / np.c_[list(VARIANCES)]
         return ends[0, :-1], ends[1, :-1]
+
+
+def _renumbered(place: Ints) -> Ints:
+    estimated = place != FIXED
+    place[estimated] = np.unique(place[estimated], return_inverse=True)[1]
+    return place
 
 
 def _skip_unused(

@@ -31,6 +31,7 @@ from pandas_dif.inputs.stored.parameters import (
 )
 from pandas_dif.irt.known import scoring
 from pandas_dif.irt.known.items import Items, true_score
+from pandas_dif.methods.irt.fitting import doubt_parameters
 
 _NEEDS = Needs(group=False, score="none", persons=True)
 _COLUMNS = ["theta", "theta_se", "true_score"]
@@ -127,6 +128,7 @@ def ability(
     else:
         name = group.name if isinstance(group, pd.Series) else group
         pools = pools_by_level(parameters, scaling, name)
+    doubt_parameters(parameters)
     _check_scale(next(iter(pools.values())).items, method, bounds, prior)
     if response is None:
         if by is not None:

@@ -123,23 +123,26 @@ def bank_scores(sample: Sample, bank: Bank, progress: Progress) -> Scored:
     studied = np.isin(np.arange(layout.n_items), sample.studied)
     studied &= bank.known & counts.any(axis=2).all(axis=0)
     abilities = fit_abilities(layout, bank.values, anchor, add_up)
-    steps = bank_steps(layout, abilities, anchor, studied, add_up)
-    for alone in ties:
-        steps.gaps[alone * (len(alone) == 1)] = np.nan
     moments = [mean_and_variance(values[-2:]) for values in abilities.values]
     spreads = [
         spread_note(*found, f"the {role} group", advise=False)
         for found, role in zip(moments, ROLES, strict=True)
     ]
-    doubts = [NOT_CONVERGED * (not abilities.converged), *(s for s, _ in spreads)]
-    sound = abilities.converged and not any(lost for _, lost in spreads)
-
-    def verdict(item: int) -> tuple[list[str], bool]:
-        if not bank.known[item]:
-            return ["The item has no difficulty in parameters."], False
-        return ([ONLY_ANCHOR], False) if [item] in ties else (doubts, sound)
-
-    return replace(scored, steps=steps, verdict=verdict, reference=moments[0])
+    if lost := [spread for spread, fatal in spreads if fatal]:
+        return replace(scored, steps=" ".join(lost))
+    if not abilities.converged:
+        return replace(scored, steps=NOT_CONVERGED)
+    unknown = np.flatnonzero(~bank.known).tolist()
+    untested = dict.fromkeys(unknown, "The item has no difficulty in parameters.")
+    untested |= {alone[0]: ONLY_ANCHOR for alone in ties if len(alone) == 1}
+    return replace(
+        scored,
+        steps=bank_steps(layout, abilities, anchor, studied, add_up),
+        untested=untested,
+        remarks=[[spread for spread, _ in spreads]] * layout.n_items,
+        focal=moments[1],
+        reference=moments[0],
+    )
 
 
 def _patterns(lookup: Ints, width: int, rows: Rows) -> list[Patterns]:

@@ -8,10 +8,18 @@ from functools import cached_property
 from typing import Any, TypeAlias
 
 import numpy as np
+import pandas as pd
 from scipy import special
 
 from pandas_dif._arrays import Bools, Floats, Ints
-from pandas_dif._errors import DIFError, check_choice, check_number, listing, shown
+from pandas_dif._errors import (
+    DIFError,
+    check_choice,
+    check_number,
+    listing,
+    shown,
+    warn,
+)
 from pandas_dif._progress import Progress
 from pandas_dif.driver.response_patterns import patterns_by_group
 from pandas_dif.inputs.call.columns import Names
@@ -37,6 +45,8 @@ ROLES = ("reference", "focal")
 NOT_CONVERGED = "The fit did not converge."
 NOT_LINKED = "No item that links the groups is left in the anchor."
 ONLY_ANCHOR = "The item cannot be tested: it is the only anchor that links the groups."
+CAUSES = "Does it repeat another item or the group, or are there too few people?"
+RUNAWAY = f"A slope has no finite estimate, and was stopped at {STEEPEST:g}."
 UNDETERMINED = "The data do not determine the item's parameters."
 #: Slopes and thresholds of one group. The information matrix has this many rows.
 _MOST_PARAMETERS = 4000
@@ -134,23 +144,22 @@ class Fitting:
     @cached_property
     def calibration(self) -> Calibration:
         """Made once for a sample, whatever its anchor."""
-        sample, settings = self.sample, self.settings
-        key = (settings, self.merge)
-        if key not in sample.memo:
-            sample.memo[key] = Calibration(
-                self.patterns(),
-                sample.scores[self.items],
-                settings.models(sample.book, self.items),
-                merge=self.merge,
-                equal_variance=bool(settings.equal_variance),
-                points=int(settings.quadrature_points),
-            )
-        calibration: Calibration = sample.memo[key]
+        memo, key = self.sample.memo, (self.settings, self.merge)
+        if key not in memo:
+            memo[key] = self._calibrate(collapse(raw) for _, raw in self._unweighted())
+        calibration: Calibration = memo[key]
         calibration.tick = self.progress.advance
         return calibration
 
-    def patterns(self) -> Iterable[Patterns]:
-        return (collapse(patterns) for _, patterns in self._unweighted())
+    def _calibrate(self, groups: Iterable[Patterns]) -> Calibration:
+        return Calibration(
+            groups,
+            self.sample.scores[self.items],
+            self.settings.models(self.sample.book, self.items),
+            merge=self.merge,
+            equal_variance=bool(self.settings.equal_variance),
+            points=int(self.settings.quadrature_points),
+        )
 
     def _unweighted(self) -> Iterator[tuple[Rows, Patterns]]:
         sample = self.sample
@@ -164,15 +173,18 @@ class Fitting:
     @cached_property
     def base(self) -> Fit:
         """The fit in which the groups share the anchor items and no others."""
+        self.check_size(self.anchor)
+        return self.calibration.sharing(self.anchor)
+
+    def check_size(self, anchor: Bools) -> None:
         setup = self.calibration.setup
         size, n_groups = setup.layout.size, len(setup.designs)
-        own = np.append(~self.anchor, False)[setup.layout.item].sum() * (n_groups - 1)
+        own = np.append(~anchor, False)[setup.layout.item].sum() * (n_groups - 1)
         if own + size > 2 * _MOST_PARAMETERS or n_groups * size**2 > _MOST_ENTRIES:
             raise DIFError(
                 f"One model of {n_groups} groups with {own + size:,} parameters is too "
                 "large. Take fewer groups or items at a time, or a longer anchor."
             )
-        return self.calibration.sharing(self.anchor)
 
     @cached_property
     def covariance(self) -> Floats:
@@ -218,8 +230,7 @@ class Fitting:
             labels = listing(self.sample.book.items[i] for i in self.items[steep])
             yield (
                 f"The scale is in doubt, because the slope of {labels} has no finite "
-                "estimate. Does it repeat another item or the group, or are there too "
-                "few people?"
+                f"estimate. {CAUSES}"
             )
         spread = self._sharpness
         if spread < 0.55 * 2 * REACH / (self.settings.quadrature_points - 1):
@@ -243,7 +254,7 @@ class Fitting:
         """Point out odd slopes. They are by group, or there is one for everyone."""
         slopes = {group: s for group, s in slopes.items() if not np.isnan(s[0])}
         if is_steep(np.array([slope for slope, _ in slopes.values()])).any():
-            yield f"A slope has no finite estimate, and was stopped at {STEEPEST:g}."
+            yield RUNAWAY
         negative = [group for group, (slope, _) in slopes.items() if slope < 0]
         if self.calibration.setup.layout.one_slope[item]:
             people = self.calibration.counts[:, item].sum()
@@ -270,13 +281,26 @@ class Fitting:
         return listing(self.sample.scores[self.items[item]][which > 0])
 
 
+def doubt_parameters(parameters: pd.DataFrame) -> None:
+    """Warn of the rows of ``irt_parameters`` whose note says that the fit failed."""
+    if "note" in parameters and "item" in parameters:
+        for failure in (NOT_CONVERGED, RUNAWAY, UNDETERMINED):
+            failed = [failure in str(note) for note in parameters["note"]]
+            if any(failed):
+                items = listing(dict.fromkeys(parameters["item"][failed]))
+                warn(f"The parameters of {items} are in doubt. Their note: {failure}")
+                return
+
+
 def spread_note(
     mean: float, variance: float, who: str = "the focal group", advise: bool = True
 ) -> tuple[str, bool]:
     """A doubt about a group's fitted ability, and whether it is fatal."""
     beyond = special.ndtr((np.array([mean, -mean]) - REACH) / np.sqrt(variance)).sum()
     if beyond > 0.1 or not VARIANCES[0] * 1.0001 < variance < VARIANCES[1] / 1.0001:
-        advice = " In a small group, try equal_variance=True." * (advise and variance != 1)
+        advice = " In a small group, try equal_variance=True." * (
+            advise and variance != 1
+        )
         return f"The ability of {who} cannot be placed on the scale.{advice}", True
     if beyond > 0.005:
         return (

@@ -45,7 +45,7 @@ def irt_parameters(
     *,
     item: Selector = None,
     response: Label = None,
-    person: Label = None,
+    person: Labels = None,
     group: Labels = None,
     reference: LevelsByColumn = None,
     focal: LevelsByColumn = None,

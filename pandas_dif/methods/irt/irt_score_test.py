@@ -32,7 +32,7 @@ from pandas_dif.methods.irt.bank_scores import Bank, bank_scores
 from pandas_dif.methods.irt.docstrings import documented
 from pandas_dif.methods.irt.fitted_curves import fitted_curves
 from pandas_dif.methods.irt.fitted_scores import fitted_scores
-from pandas_dif.methods.irt.fitting import ModelOption
+from pandas_dif.methods.irt.fitting import ModelOption, doubt_parameters
 from pandas_dif.methods.irt.item_rows import FOCAL_ABILITY
 from pandas_dif.methods.irt.model_tests import ModelTest
 from pandas_dif.methods.irt.score_rows import Scored
@@ -46,7 +46,7 @@ def irt_score_test(
     *,
     item: Selector = None,
     response: Label = None,
-    person: Label = None,
+    person: Labels = None,
     studied: Selector = None,
     group: Labels = None,
     reference: LevelsByColumn = None,
@@ -101,7 +101,7 @@ def irt_score_test(
         ``focal_mean`` and ``focal_variance`` are on the scale of the bank, or else of
         the reference group, which against the rest is the first level. An item that is
         constant, that a side did not answer, or whose parameters the data do not
-        determine gives NaN and a ``note``.
+        determine gives NaN and a ``note``, and so does a fit that did not converge.
 
     Examples
     --------
@@ -112,10 +112,19 @@ def irt_score_test(
     ... )
     >>> flagged = result[result.category != "A"]
     >>> flagged[["item", "statistic", "estimate", "rmsd", "md", "category"]].round(2)
-    XXX
+       item  statistic  estimate  rmsd    md category
+    6    q7      79.29     -0.18  0.09 -0.08       C-
+    11  q12      17.92      0.09  0.04  0.04       B+
     """
     method = IRTScoreTest(
-        model, equal_variance, quadrature_points, progress, cuts, parameters, scaling, survey
+        model,
+        equal_variance,
+        quadrature_points,
+        progress,
+        cuts,
+        parameters,
+        scaling,
+        survey,
     )
     return method.run(data, Options.of(locals()))
 
@@ -136,7 +145,9 @@ class IRTScoreTest(ModelTest):
             )
         if self.parameters is None:
             if self.scaling != 1:
-                raise DIFError("scaling multiplies the slopes of parameters: give both.")
+                raise DIFError(
+                    "scaling multiplies the slopes of parameters: give both."
+                )
             return
         unused = {
             "model": (self.model != "graded", "Name the models in a column 'model'."),
@@ -153,7 +164,9 @@ class IRTScoreTest(ModelTest):
 
     @property
     def needs(self) -> Needs:
-        return survey_needs(self.survey, super().needs) if self.survey else super().needs
+        return (
+            survey_needs(self.survey, super().needs) if self.survey else super().needs
+        )
 
     @property
     def checks(self) -> Collection[str]:
@@ -166,10 +179,12 @@ class IRTScoreTest(ModelTest):
 
     def check(self, data: Data) -> None:
         if self.survey:
-            _check_design(self.survey, data)
+            labels = {one.argument: str(one) for one in data.book.roles.numbers}
+            check_survey(self.survey, data.encoded.map(lambda part: part.rows), labels)
         if self.parameters is None:
             return super().check(data)
         pool = read_parameters(self.parameters, self.scaling)
+        doubt_parameters(self.parameters)
         self._bank[:] = [Bank.of(data, pool, int(self.quadrature_points))]
         return self.expect(data)
 
@@ -192,15 +207,3 @@ class IRTScoreTest(ModelTest):
                 scored = fitted_scores(sample, self, self.survey, progress)
             progress.advance(len(sample.studied))
         return scored
-
-
-def _check_design(survey: Survey, data: Data) -> None:
-    rows = data.encoded.whole.rows
-    labels = {column.argument: str(column) for column in data.book.roles.numbers}
-    check_survey(survey, data.encoded.map(lambda part: part.rows), labels)
-    for name, values in rows.numbers.items():
-        if rows.changing_row(values) is not None:
-            raise DIFError(
-                f"The {labels[name]} differs between the rows of one person. A design "
-                "describes people, so give each the same value in all of their rows."
-            )

@@ -35,7 +35,6 @@ from pandas_dif.stats.curves import Curves
 from pandas_dif.stats.impact import IMPACT_COLUMNS
 
 
-
 @dataclass(frozen=True, eq=False)
 class ModelTest(Settings, Method):
     """Its findings hold ``score_range``, NaN for an item that gets no class."""

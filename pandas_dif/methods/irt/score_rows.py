@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -12,10 +12,9 @@ from pandas_dif.driver.method import Findings
 from pandas_dif.driver.screening import screen
 from pandas_dif.inputs.samples.survey_weights import Weights
 from pandas_dif.irt.item_curves import ItemCurves
-from pandas_dif.irt.marginal.model import mean_and_variance
-from pandas_dif.irt.score_test import Steps
+from pandas_dif.irt.shared_curves import Shared, Steps
 from pandas_dif.methods.irt.fitted_curves import FittedItem
-from pandas_dif.methods.irt.fitting import UNDETERMINED
+from pandas_dif.methods.irt.fitting import NOT_CONVERGED, UNDETERMINED
 from pandas_dif.stats.survey import Sampling, linearised, replicated
 from pandas_dif.stats.tails import chi2_p
 
@@ -36,37 +35,45 @@ class Scored:
     #: Item × category of the model, and the category of each code.
     scores: Floats
     lookup: Ints
-    #: An item's notes, and whether its numbers are sound enough for a class.
-    verdict: Callable[[int], tuple[Iterable[str], bool]] = lambda item: ((), True)
-    #: The mean and variance of ability on the reference side.
-    reference: tuple[float, float] = (0.0, 1.0)
     design: Weights | None = None
+    #: Why some items have no test, and what else there is to say, by item.
+    untested: Mapping[int, str] = field(default_factory=dict)
+    remarks: Sequence[Sequence[str]] = ()
+    #: The mean and variance of ability, as the columns give the focal group's, and as
+    #: the curves' scale has the reference side's.
+    focal: tuple[float, float] = (np.nan, np.nan)
+    reference: tuple[float, float] = (0.0, 1.0)
+    #: What RMSD is taken from, with its weights, if not from the steps.
+    misfit: tuple[Shared, Floats] | None = None
 
     def findings(self, alpha: float) -> Findings:
         screening = screen(self.counts[:, self.studied].swapaxes(0, 1)[:, None])
         notes, steps = screening.notes, self.steps
         if isinstance(steps, str):
-            notes.add(screening.usable, steps)
+            for row in np.flatnonzero(screening.usable).tolist():
+                notes.add_at(row, self.untested.get(int(self.studied[row]), steps))
             return Findings(screening.n, np.zeros(len(self.studied)), notes)
         found = self._numbers(steps, alpha)
         rough = self._fewest(steps) < _RARE
         for row in np.flatnonzero(screening.usable).tolist():
             item = int(self.studied[row])
-            given, sound = self.verdict(item)
-            sentences = [sentence for sentence in given if sentence]
-            if np.isnan(found["estimate"][item]):
-                sentences = sentences if not sound else [UNDETERMINED, *sentences]
+            if sentence := self._obstacle(steps, item):
+                screening.usable[row] = False
             elif np.isnan(found["p_value"][item]):
-                sentences.append("The design has too few replicates for a test.")
-            elif not sound:
-                sentences.append("The item gets no class.")
-            elif rough[item] and screening.n[row].min() >= 100:
-                sentences.append("A category is very rare in a group, so p is rough.")
-            if not sound or np.isnan(found["p_value"][item]):
+                sentence = "The design has too few replicates for a test."
                 found["score_range"][item] = np.nan
-            for sentence in sentences:
-                notes.add_at(row, sentence)
+            elif rough[item] and screening.n[row].min() >= 100:
+                sentence = "A category is very rare in a group, so p is rough."
+            for one in filter(None, dict.fromkeys([sentence, *self.remarks[item]])):
+                notes.add_at(row, one)
         return screening.findings({n: v[self.studied] for n, v in found.items()})
+
+    def _obstacle(self, steps: Steps, item: int) -> str:
+        if item in self.untested:
+            return self.untested[item]
+        if not steps.converged[item]:
+            return NOT_CONVERGED
+        return UNDETERMINED if np.isnan(steps.gaps[item]).all() else ""
 
     def _numbers(self, steps: Steps, alpha: float) -> dict[str, Floats]:
         scores = np.nan_to_num(self.scores - self.scores[:, :1])
@@ -75,8 +82,9 @@ class Scored:
         sampling = self._sampling(steps, steps.shared.rises(scores, steps.weights))
         statistic, df, p = sampling.wald(slice(1, None))
         estimate = sampling.estimates[:, 0].clip(-span, span)
-        rmsd, md = ratio(steps.shared.distances(scores, steps.weights), span)
-        mean, variance = np.outer(mean_and_variance(steps.density), np.ones(len(span)))
+        shared, weights = self.misfit or (steps.shared, steps.weights)
+        rmsd, md = ratio(shared.distances(scores, weights), span)
+        mean, variance = np.outer(self.focal, np.ones(len(span)))
         found = {
             "estimate": estimate,
             "std_error": sampling.std_error,
@@ -117,15 +125,17 @@ class Scored:
         return Sampling(estimates, covariance, people)
 
     def _fewest(self, steps: Steps) -> Floats:
-        """The people that the smaller side should have in each item's rarest category."""
+        """The people that the smaller side should have in the rarest category."""
         n, shared = self.counts.sum(axis=2), steps.shared
         shares = ratio(shared.foreseen.sum(axis=2), shared.people.sum(axis=1)[:, None])
-        return np.asarray(n.min(axis=0) * shares[:-1].min(1, where=shares[:-1] > 0, initial=1))
+        return np.asarray(
+            n.min(axis=0) * shares[:-1].min(1, where=shares[:-1] > 0, initial=1)
+        )
 
     def curves(self, item: int) -> FittedItem | None:
         """After one step. Only their difference has a covariance."""
         steps = self.steps
-        if isinstance(steps, str) or np.isnan(steps.gaps[item]).all():
+        if isinstance(steps, str) or self._obstacle(steps, item):
             return None
         layout = steps.shared.layout
         own, size = slice(layout.lengths[item]), layout.lengths[item]
@@ -139,7 +149,7 @@ class Scored:
         curves = ItemCurves(
             layout.models[item],
             steps.others[item, own] + np.outer([0, 1], gaps),
-            steps.density,
+            steps.shared.values[-2:],
             self.scores[item, : layout.n_cuts[item] + 1],
             covariance,
         )

@@ -10,14 +10,13 @@ from scipy import optimize
 
 import pandas_dif
 from pandas_dif import DIFError
-from pandas_dif.irt.marginal import fit
 from tests.irt import literal as literal_irt
+from tests.irt.calls import call
 from tests.irt.literal import Literal
 from tests.support import (
     LONG,
     assert_same,
     check_columns,
-    check_result,
     items_of,
     quietly,
     simulate,
@@ -26,10 +25,7 @@ from tests.support import (
 
 
 def run(frame, **options):
-    options = {"item": items_of(frame), "group": "g", "progress": False, **options}
-    result = quietly(frame.dif.irt_likelihood_ratio, **options)
-    check_result(result, [options["by"]] if "by" in options else ())
-    return result
+    return call("irt_likelihood_ratio", frame, **options)
 
 
 @pytest.fixture(scope="module")
@@ -105,43 +101,9 @@ def test_tying_an_item_and_freeing_it_are_the_same_test(graded):
             assert row[column] == pytest.approx(freed[column], abs=1e-3)
 
 
-def test_long_shuffled_and_weighted_data_agree(mixed):
-    expected = run(mixed.loc[mixed.index.repeat(mixed["count"])])
-    assert_same(run(mixed, freq_weights="count"), expected, rtol=1e-7)
-    log = to_long(mixed).dropna().sample(frac=1, random_state=0)
-    found = run(log, **LONG, freq_weights="count").sort_values("item")
-    assert_same(found, expected, rtol=1e-4)
-
-
 def test_long_items_outside_studied_and_anchor_are_left_out(graded):
     found = run(to_long(graded), **LONG, studied=["q2"], anchor=["q4", "q5"])
     assert_same(found, run(graded, item=["q2"], anchor=["q4", "q5"]))
-
-
-def test_formula_by_and_compare_agree(graded):
-    expected = run(graded[graded.form == "y"])
-    found = run(graded, by="form", item=None, group=None, formula="q1+q2+q3+q4+q5 ~ g")
-    found = found[found.form == "y"].drop(columns="form")
-    assert_same(found.assign(by_columns=expected.by_columns[0]), expected)
-    stacked = graded[graded.form == "y"].dif.compare(
-        item=items_of(graded), group="g", methods=["irt_likelihood_ratio"]
-    )
-    assert_same(stacked, expected)
-
-
-def test_missing_responses_can_be_wrong_or_dropped(mixed):
-    assert_same(run(mixed, missing="wrong"), run(mixed.fillna(0)))
-    assert_same(run(mixed, missing="drop"), run(mixed.dropna()))
-
-
-def test_booklets_are_linked_by_their_common_items():
-    frame = simulate(2, people=3000, items=9)
-    frame.loc[frame.form == "x", ["q7", "q8", "q9"]] = np.nan
-    frame.loc[frame.form == "y", ["q1", "q2", "q3"]] = np.nan
-    result = run(frame)
-    assert result.category[0] == "C-"
-    assert result.focal_mean[0] == pytest.approx(-0.4, abs=0.15)
-    assert result.n_matched[0] == (frame.form == "x").sum()
 
 
 def test_purification_ends_on_the_clean_anchor():
@@ -251,22 +213,6 @@ def test_an_item_that_cannot_be_tested_keeps_its_row(graded):
     assert "only anchor" in run(graded, anchor="q5").note[4]
 
 
-def test_a_fit_that_stops_early_says_so_and_gets_no_class(graded, monkeypatch):
-    monkeypatch.setattr(fit, "_MOST_STEPS", 2)
-    result = run(graded)
-    assert result.note.str.contains("did not converge").all()
-    assert result.category.isna().all()
-    assert (result.statistic >= 0).all()
-
-
-def test_a_repeated_item_has_no_finite_slope(graded):
-    result = run(graded.assign(q5=graded.q4))
-    assert result.note[3:].str.contains("no finite estimate").all()
-    assert result.category[3:].isna().all()
-    assert result.a_focal_std_error[3:].isna().all()
-    assert "'q4', 'q5'" in result.note[0]
-
-
 def test_an_item_that_is_the_group_does_not_class_the_others():
     frame = simulate(0, people=200, items=4, dif=0)
     result = run(frame.assign(q4=(frame.g == "F") * 1))
@@ -288,25 +234,6 @@ def test_columns_depend_on_the_options_alone(graded, mixed):
     assert "b2_focal" in result
     assert "b3_focal" not in result
     assert result.note.str.contains("n_thresholds=3, or see irt_parameters").all()
-
-
-def test_groups_must_share_an_anchor_item(graded):
-    frame = graded.astype(dict.fromkeys(items_of(graded), float))
-    frame.loc[frame.g == "F", ["q4", "q5"]] = np.nan
-    with pytest.raises(DIFError, match="'F' and 'M' of 'g' share no anchor item"):
-        run(frame, anchor=["q4", "q5"])
-    split = run(frame, anchor=["q4", "q5"], by="form")
-    assert split.statistic.isna().all()
-    assert "share no anchor item" in split.note[0]
-    frame.loc[frame.g == "M", ["q1", "q2", "q3"]] = np.nan
-    with pytest.raises(DIFError, match="share no anchor item"):
-        run(frame)
-
-
-def test_a_cell_without_a_group_gets_notes(graded):
-    frame = graded[(graded.form == "x") | (graded.g == "F")]
-    result = run(frame, by="form")
-    assert result.statistic.notna().tolist() == [True] * 5 + [False] * 5
 
 
 @pytest.mark.parametrize(
@@ -355,9 +282,9 @@ def test_tiny_samples_give_an_answer_or_a_reason(seed, people, gaps):
 
 
 def test_curves_are_those_of_the_result(graded):
-    call = {"item": items_of(graded), "group": "g", "method": "irt_likelihood_ratio"}
-    result, means = run(graded), graded.dif.curves(**call)
-    shares = graded.dif.curves(**call, categories=True)
+    options = {"item": items_of(graded), "group": "g", "method": "irt_likelihood_ratio"}
+    result, means = run(graded), graded.dif.curves(**options)
+    shares = graded.dif.curves(**options, categories=True)
     check_columns(means)
     assert_allclose(means.groupby("item").impact_share.sum(), result.impact, atol=1e-9)
     assert_allclose(means.groupby(["item", "level"]).people.sum(), 250)
@@ -387,9 +314,8 @@ def test_a_binary_curves_band_at_its_threshold_follows_from_the_errors(mixed):
 def test_curves_skip_untested_items_and_keep_merged_categories_together(graded):
     frame = graded.assign(q6=1)
     frame.loc[frame.index[frame.g == "F"][0], "q2"] = 4
-    shares = frame.dif.curves(
-        item=items_of(frame), group="g", method="irt_likelihood_ratio", categories=True
-    )
+    options = {"item": items_of(frame), "group": "g", "method": "irt_likelihood_ratio"}
+    shares = quietly(frame.dif.curves, **options, categories=True)
     assert "q6" not in set(shares.item)
     assert_allclose(shares.groupby(["item", "level", "score"]).share.sum(), 1)
     assert shares.dropna(subset="share").query("item == 'q2'").response.max() == 3

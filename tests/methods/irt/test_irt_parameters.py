@@ -5,7 +5,6 @@ import pytest
 from numpy.testing import assert_allclose
 
 from pandas_dif import DIFError
-from pandas_dif.irt.marginal import fit
 from tests.irt import literal as literal_irt
 from tests.support import (
     LONG,
@@ -109,11 +108,6 @@ def test_each_groups_rows_score_that_group(frame, change):
 
 def test_rasch_has_one_slope(frame):
     assert fitted(frame, model="rasch").a.nunique() == 1
-
-
-def test_a_fit_that_stops_early_says_so(frame, monkeypatch):
-    monkeypatch.setattr(fit, "_MOST_STEPS", 2)
-    assert fitted(frame).note.str.contains("did not converge").all()
 
 
 def test_items_never_answered_together_have_no_slopes(frame):

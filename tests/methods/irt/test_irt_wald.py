@@ -7,14 +7,12 @@ from scipy import optimize
 
 from pandas_dif import DIFError
 from tests.irt import literal
-from tests.support import assert_same, check_result, items_of, quietly, simulate
+from tests.irt.calls import call
+from tests.support import assert_same, items_of, simulate
 
 
 def run(frame, **options):
-    options = {"item": items_of(frame), "group": "g", "progress": False, **options}
-    result = quietly(frame.dif.irt_wald, **options)
-    check_result(result)
-    return result
+    return call("irt_wald", frame, **options)
 
 
 @pytest.fixture(scope="module")
@@ -72,12 +70,6 @@ def test_items_that_all_agree_leave_no_rows(long_test):
     twice = long_test.loc[long_test.index.repeat(2)].assign(g=["F", "M"] * 2000)
     assert list(run(twice).columns) == list(run(long_test).columns)
     assert run(twice).empty
-
-
-def test_a_slope_that_runs_off_gives_no_test(long_test):
-    result = run(long_test.assign(q2=long_test.q3), anchor=items_of(long_test)[3:])
-    assert result.statistic.isna().tolist() == [False, True, True]
-    assert "no finite estimate" in result.note[1]
 
 
 def test_a_category_that_a_group_lacks_lowers_df():

@@ -1,44 +1,14 @@
 """Every response model, and more than two groups, through the calls that fit them."""
 
 import numpy as np
-import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 from scipy import special
 
 from pandas_dif import DIFError
 from tests.irt import literal
+from tests.irt.calls import ABILITY, call, drawn
 from tests.support import assert_same, items_of, quietly, simulate
-
-MEANS, SPREADS = {"A": 0, "B": -0.6, "C": 0.5}, {"A": 1, "B": 1.2, "C": 0.8}
-
-
-def call(name, frame, **options):
-    options = {"item": items_of(frame), "group": "g", "progress": False, **options}
-    return quietly(getattr(frame.dif, name), **options)
-
-
-def truth(models):
-    items = []
-    for j, model in enumerate(models):
-        a, b = (
-            1.2 if model in ("rasch", "pcm") else 1 + j % 3 / 3,
-            j / len(models) - 0.5,
-        )
-        items.append([a + 0.5, b, 0.2] if model == "3pl" else [a, b - 0.6, b + 0.6])
-    return items
-
-
-def drawn(models, people, shift=0.0, groups="ABC"):
-    """Simulated groups. The first item is harder by ``shift`` in the last of them."""
-    rng, frames = np.random.default_rng(0), []
-    for group in groups:
-        theta, items = rng.normal(MEANS[group], SPREADS[group], people), truth(models)
-        for k in range(1, 2 if models[0] == "3pl" else 3):
-            items[0][k] += shift * (group == groups[-1])
-        frame = pd.DataFrame(literal.draw(items, models, theta, rng))
-        frames.append(frame.rename(columns=lambda j: f"q{j + 1}").assign(g=group))
-    return pd.concat(frames, ignore_index=True)
 
 
 @pytest.mark.parametrize("model", ["graded", "rasch", "gpcm", "pcm", "3pl"])
@@ -51,11 +21,11 @@ def test_known_parameters_are_recovered_on_one_scale(model):
     first, second = (result[result.focal == level] for level in "BC")
     assert_allclose(first[names], second[names])
     errors = first[[f"{name}_std_error" for name in names]].to_numpy()
-    z = (first[names].to_numpy() - truth([model] * 8)) / errors
+    z = (first[names].to_numpy() - literal.truth([model] * 8)) / errors
     assert np.abs(z).max() < 3.5
     assert errors.max() < 0.25
-    assert_allclose(result.focal_mean, result.focal.map(MEANS), atol=0.1)
-    assert_allclose(result.focal_variance**0.5, result.focal.map(SPREADS), atol=0.1)
+    found = np.c_[result.focal_mean, result.focal_variance**0.5]
+    assert_allclose(found, result.focal.map(ABILITY).tolist(), atol=0.1)
 
 
 def test_a_mixed_test_in_three_groups_is_at_the_literal_peak():
