@@ -143,7 +143,7 @@ class _Swap:
         return [Shared(self.layout, *own) for own in zip(values, counts, strict=True)]
 
     def derivatives(self, groups: list[Shared]) -> Iterator[tuple[Floats, Floats]]:
-        """Each group's gradient and information, by item: its slots, then the density's.
+        """By group and item, the gradient and information: slots, then density.
 
         For the density, the gradient is what the swap adds.
         """

@@ -88,7 +88,7 @@ class ScoreTests:
         variance = own.information - own.information @ yielding[place]
         gradients = own.gradients - total.refits[:, place] @ own.information
 
-        # Each row of ``lead`` is a gradient net of the freed items, or one of their gaps.
+        # A row of ``lead`` is a gradient net of the freed items, or one of their gaps.
         among = np.ix_(freed, freed)
         freeing = inverses(variance[among][None], freed[None, freed])[0][0]
         lead = np.eye(layout.size)

@@ -52,9 +52,9 @@ class Bank:
         middle = np.median(np.abs(items.b[np.isfinite(items.b) & known[:, None]]))
         if middle > REACH / 2:
             raise DIFError(
-                f"The difficulties in parameters are typically {middle:.3g} from 0, and "
-                f"abilities are summed over ±{REACH:g}. Put the bank on a scale where "
-                "ability has a mean near 0 and a standard deviation near 1."
+                f"The difficulties in parameters are typically {middle:.3g} from 0, "
+                f"and abilities are summed over ±{REACH:g}. Put the bank on a scale "
+                "where ability has a mean near 0 and a standard deviation near 1."
             )
         names = np.where((items.model == "3pl") & (items.c == 0), "graded", items.model)
         models = tuple(MODELS[name] for name in names)

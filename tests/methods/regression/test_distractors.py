@@ -68,7 +68,6 @@ def three_fits(frame, item, score, within=False):
         ({"match": "theta"}, lambda frame: frame.theta),
         ({"match": "theta", "within": "form"}, lambda frame: frame.theta),
     ],
-    ids=str,
 )
 def test_agrees_with_mnlogit(options, score):
     frame = RAW.assign(q1=RAW.q1.where(RAW.id % 19 > 0))
