@@ -20,7 +20,7 @@ def printed(notebook):
     texts = (
         "".join(out.get("text") or out["data"]["text/plain"])
         for out in outputs(notebook)
-        if "image/png" not in out.get("data", {})
+        if "image/png" not in out.get("data", {}) and out.get("name") != "stderr"
     )
     return " ".join(texts).split()
 

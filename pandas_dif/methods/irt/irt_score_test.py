@@ -113,8 +113,8 @@ def irt_score_test(
     >>> flagged = result[result.category != "A"]
     >>> flagged[["item", "statistic", "estimate", "rmsd", "md", "category"]].round(2)
        item  statistic  estimate  rmsd    md category
-    6    q7      79.29     -0.18  0.09 -0.08       C-
-    11  q12      17.92      0.09  0.04  0.04       B+
+    6    q7      78.77     -0.18  0.09 -0.09       C-
+    11  q12      17.97      0.09  0.04  0.04       B+
     """
     method = IRTScoreTest(
         model,

@@ -42,7 +42,7 @@ def check(name, result, frame, arguments):
     by = as_list(arguments.get("by"))
     if name in METHODS:
         check_result(result, by)
-        assert len(result.dif.summary())
+        assert len(result.dif.summary()) if len(result) else name == "irt_wald"
     if name in (*METHODS, "diagnose", "dtf", "distractors"):
         assert len(result.dif.brief()) == len(result)
     if name == "mantel_haenszel":

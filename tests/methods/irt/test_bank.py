@@ -1,6 +1,7 @@
 """irt_score_test with a bank's parameters."""
 
 import tracemalloc
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -134,20 +135,23 @@ def test_purification_ends_on_the_clean_anchor(frame, purify):
 
 
 def test_an_adaptive_log_finds_its_shifted_items_without_a_pivot():
-    design = {"n_reference": 1500, "n_focal": 1500, "long": True, "seed": 0}
-    design |= {"group_difference": 1, "length": 15}
-    fair = pandas_dif.simulate.adaptive_test(**design)
-    shifted = fair.item.value_counts().index[:3]
-    log = pandas_dif.simulate.adaptive_test(**design, dif=dict.fromkeys(shifted, -0.6))
-    bank = log.drop_duplicates("item")[["item", "a", "b", "c"]]
+    design = {"n_reference": 1500, "n_focal": 1500, "long": True, "length": 15}
+    draw = partial(pandas_dif.simulate.adaptive_test, **design, group_difference=1)
     long = {"item": "item", "response": "response", "person": "person"}
-    result = run(log, bank, **long, group="group", scaling=1.7, purify="significant")
-    result = result.set_index("item")
-    assert result.category[shifted].eq("C-").all()
-    rare = result[["n_reference", "n_focal"]].min(axis=1) < 100
-    assert result.note[rare].ne("").all()
-    assert result.significant[~rare].drop(shifted).mean() < 0.15
-    assert result.focal_mean.max() == pytest.approx(-0.5, abs=0.1)
+    false_flags = []
+    for seed in range(4):  # one log has too few well-seen items to show a rate
+        shifted = draw(seed=seed).item.value_counts().index[:3]
+        log = draw(seed=seed, dif=dict.fromkeys(shifted, -0.6))
+        bank = log.drop_duplicates("item")[["item", "a", "b", "c"]]
+        result = run(
+            log, bank, **long, group="group", scaling=1.7, purify="significant"
+        ).set_index("item")
+        assert result.category[shifted].eq("C-").all()
+        rare = result[["n_reference", "n_focal"]].min(axis=1) < 100
+        assert result.note[rare].ne("").all()
+        assert result.focal_mean.max() == pytest.approx(-0.5, abs=0.1)
+        false_flags += result.significant[~rare].drop(shifted).tolist()
+    assert np.mean(false_flags) < 0.15
 
 
 def test_memory_follows_the_log_and_not_people_times_items():

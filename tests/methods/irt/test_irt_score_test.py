@@ -1,6 +1,7 @@
 """irt_score_test on items fitted to the data."""
 
 import itertools
+import re
 
 import numpy as np
 import pandas as pd
@@ -79,10 +80,11 @@ def test_rmsd_and_md_follow_their_definitions(mixed):
 
 
 @pytest.mark.parametrize("model", ["graded", "rasch", "gpcm", "pcm", "3pl"])
-@pytest.mark.parametrize("anchor", [None, slice("q4", "q8")])
+@pytest.mark.parametrize("anchor", [None, re.compile("q([4-9]|1.)")])
 @pytest.mark.parametrize("shift", [0.4, 2.0])
 def test_it_is_close_to_the_likelihood_ratio_even_for_huge_dif(model, anchor, shift):
-    frame = drawn([model] * 8, 2000, shift=shift, groups="AB")
+    # Eight items with guessing leave the focal variance loose, and no step can be close.
+    frame = drawn([model] * (16 if model == "3pl" else 8), 2000, shift, "AB")
     ours, theirs = (
         call(name, frame, model=model, anchor=anchor)
         for name in ("irt_score_test", "irt_likelihood_ratio")
