@@ -35,7 +35,7 @@ def measure(case: Case) -> None:
                 print(f"    {peer.name}: not run, {error}")
                 continue
             np.testing.assert_allclose(
-                result[case.column].to_numpy()[: len(values)],
+                result[case.column].to_numpy()[: len(values)] if len(values) else [],
                 values,
                 rtol=peer.rtol,
                 atol=peer.atol,

@@ -5,6 +5,7 @@ import time
 import tracemalloc
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -25,6 +26,18 @@ class Peer:
     atol: float = 1e-6
     #: Whether it is also run at the larger size.
     scales: bool = True
+
+
+def baseline(
+    name: str, call: Callable[[pd.DataFrame], object], scales: bool = True
+) -> Peer:
+    """A call of our own to set the time against. Its values are not compared."""
+
+    def run(frame: pd.DataFrame) -> np.ndarray:
+        call(frame)
+        return np.zeros(0)
+
+    return Peer(name, lambda frame: partial(run, frame), scales=scales)
 
 
 @dataclass(frozen=True)

@@ -1,11 +1,19 @@
-"""Ability estimates from known item parameters, and the effect of DIF on the total."""
+"""Ability estimates, and the calls that rest on one fit with an anchor."""
 
 from functools import partial
 
 import numpy as np
 import pandas as pd
 
-from benchmarks.speed.harness import Case, Peer, exam, items_of, matrix, parameters_of
+from benchmarks.speed.harness import (
+    Case,
+    Peer,
+    baseline,
+    exam,
+    items_of,
+    matrix,
+    parameters_of,
+)
 
 ITEMS = 60
 FITTED: dict[int, pd.DataFrame] = {}
@@ -46,6 +54,7 @@ def by_group(people: int) -> pd.DataFrame:
     return frame
 
 
+FIT = partial(on_twenty_anchors, "irt_parameters", progress=False)
 CASES = [
     Case(
         f"ability, {method.upper()}, 60 binary items",
@@ -59,17 +68,24 @@ CASES = [
 ]
 CASES += [
     Case(
-        "ability by group, ML, 60 binary items (baseline: one set of parameters)",
+        "irt_wald, 60 binary items",
+        (10_000, 100_000),
+        partial(exam, items=ITEMS),
+        partial(on_twenty_anchors, "irt_wald", progress=False),
+        [baseline("its fit", FIT)],
+    ),
+    Case(
+        "ability by group, ML, 60 binary items",
         (100_000, 1_000_000),
         by_group,
         lambda frame: frame.dif.ability(parameters=FITTED[len(frame)], group="group"),
-        one_pass=partial(ability, method="ml"),
+        [baseline("one set of parameters", partial(ability, method="ml"))],
     ),
     Case(
-        "dtf with a cut, 60 binary items (baseline: its fit, irt_parameters)",
+        "dtf with a cut, 60 binary items",
         (10_000, 100_000),
         partial(exam, items=ITEMS),
         partial(on_twenty_anchors, "dtf", cut=30, progress=False),
-        one_pass=partial(on_twenty_anchors, "irt_parameters", progress=False),
+        [baseline("its fit", FIT)],
     ),
 ]

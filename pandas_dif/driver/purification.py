@@ -16,6 +16,10 @@ from pandas_dif.driver.method import Method
 from pandas_dif.inputs.samples.sample import Sample
 from pandas_dif.results.classes import B, C
 
+#: In a large bank some item is always on the edge. If such items hold under this share
+#: of the responses, they move no other's result, and only they get a note.
+_SLIGHT = 0.03
+
 
 @dataclass(frozen=True)
 class Purified:
@@ -52,9 +56,12 @@ def purify(method: Method, sample: Sample) -> Purified:
             break
         current = replace(current, anchor=anchor)
         tried.append(anchor)
+    unsettled, answers = anchor != current.anchor, decision.findings.n.sum(axis=1)
+    slight = answers[unsettled[current.studied]].sum() < _SLIGHT * answers.sum()
     if tester is not method or not np.array_equal(current.studied, sample.studied):
         decision = decide(method, replace(sample, anchor=current.anchor))
-    decision.findings.notes.add(bool(stop), f"Purification stopped {stop}.")
+    rows = unsettled[sample.studied] | (not slight)
+    decision.findings.notes.add(rows & bool(stop), f"Purification stopped {stop}.")
     return Purified(decision, len(tried) - 1)
 
 

@@ -81,6 +81,11 @@ def test_stops_on_a_cycle():
     assert result.in_anchor.tolist() == [True, False, True, True, True, True]
 
 
+def test_a_cycle_in_a_long_test_is_noted_only_on_its_items():
+    result = purified_by(lambda anchor: [0] if anchor[0] else [1], items=80)
+    assert result.note.str.contains("on a cycle").tolist() == [True] * 2 + [False] * 78
+
+
 def test_stops_before_the_anchor_is_too_short():
     result = purified_by(lambda anchor: [0] if anchor.all() else [0, 1, 2, 3, 4])
     assert result.note.str.contains("under two items").all()
