@@ -184,7 +184,7 @@ def _safe(layout: Layout, values: Floats, step: Floats) -> Floats:
         logs = layout.by_item(layout.log_chances(_moved(layout, values, 2 * step)))
         crossed = np.isinf(logs[:-1]).any(axis=(1, 2)) & step.any(axis=1)
         if not crossed.any():
-            return step
+            return np.asarray(step)
         step[crossed] /= 2
 
 

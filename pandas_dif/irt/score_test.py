@@ -106,7 +106,7 @@ class ScoreTests:
         used &= (firm & ~loose.any(axis=1))[:, None]
         gaps = np.where(used, np.moveaxis(rows @ gradients.T, 2, 0), np.nan)
 
-        if own.squares is not None:
+        if own.squares is not None and total.squares is not None:
             mixed = yielding[place].T @ own.squares
             variance = yielding.T @ total.squares @ yielding - mixed - mixed.T
             variance += own.squares
@@ -173,7 +173,8 @@ class ScoreTests:
             gradient[layout.slots[moved]] = 0
             gradient += information @ offsets[layout.slots >= 0, 0]
         self._tick()
-        changes, squares = np.zeros((1, layout.size)), None
+        changes: Floats = np.zeros((1, layout.size))
+        squares = None
         if self._design and self._replicated:
             changes = _reweighted(steady, self._design(group))
         elif self._design:

@@ -114,7 +114,7 @@ def inverses(
     roots, axes = np.linalg.eigh(scaled + ~used[..., None] * np.eye(used.shape[1]))
     axes *= scale[..., None]
     shrunk = axes * ratio(roots > _FLAT, roots, 0)[:, None]
-    return shrunk @ axes.swapaxes(1, 2), (roots > _FLAT).all(axis=1)
+    return shrunk @ axes.swapaxes(1, 2), np.asarray((roots > _FLAT).all(axis=1))
 
 
 def _power(matrices: Floats, exponent: float) -> Floats:

@@ -37,9 +37,8 @@ def fitted_scores(
     sample: Sample, settings: Settings, survey: Survey | None, progress: Progress
 ) -> Scored:
     """Against the rest, all of a column's comparisons use one fit."""
-    whole, sides = sample, np.arange(2)
-    if sample.options.versus == "rest":
-        whole, sides = sample.all_groups, sample.sides
+    rest = sample.options.versus == "rest"
+    whole, sides = (sample.all_groups, sample.sides) if rest else (sample, np.arange(2))
     if settings not in whole.memo:
         design = design_weights(survey, whole.parts) if survey else None
         first = _OneFit(whole, settings, progress, False, design)

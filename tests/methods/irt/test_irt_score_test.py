@@ -83,7 +83,7 @@ def test_rmsd_and_md_follow_their_definitions(mixed):
 @pytest.mark.parametrize("anchor", [None, re.compile("q([4-9]|1.)")])
 @pytest.mark.parametrize("shift", [0.4, 2.0])
 def test_it_is_close_to_the_likelihood_ratio_even_for_huge_dif(model, anchor, shift):
-    # Eight items with guessing leave the focal variance loose, and no step can be close.
+    # Eight 3PL items leave the focal variance too loose for one step to reach.
     frame = drawn([model] * (16 if model == "3pl" else 8), 2000, shift, "AB")
     ours, theirs = (
         call(name, frame, model=model, anchor=anchor)
