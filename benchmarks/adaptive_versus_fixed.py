@@ -29,7 +29,7 @@ def equal_samples(log: pd.DataFrame) -> pd.DataFrame:
     return log[sizes == sum(SIZES.values())]
 
 
-def analyse(log: pd.DataFrame, match: str, width: float) -> pd.DataFrame:
+def analyze(log: pd.DataFrame, match: str, width: float) -> pd.DataFrame:
     log = equal_samples(log)
     result = log.dif.mantel_haenszel(
         **LONG, group="group", match=match, bin_width=width
@@ -42,12 +42,12 @@ def by_item(random: np.random.Generator) -> dict[str, pd.DataFrame]:
     """The most informative item each time, against the same items given to everyone."""
     larger = {name: SURPLUS * n for name, n in SAMPLE.items()}
     log = simulate.adaptive_test(**larger, long=True, seed=random)
-    adaptive = analyse(log, "theta", 0.25)
+    adaptive = analyze(log, "theta", 0.25)
     items = log.drop_duplicates("item")[["item", "a", "b", "c"]].astype({"item": str})
     items = items[items["item"].isin(adaptive.index)]
     items["item"] = "fixed " + items["item"]
     log = simulate.adaptive_test(items, **SAMPLE, long=True, seed=random)
-    fixed = analyse(log[log["pretest"]], "theta", 0.25)
+    fixed = analyze(log[log["pretest"]], "theta", 0.25)
     return {"adaptive": adaptive, "fixed": fixed.rename(index=lambda name: name[6:])}
 
 
@@ -70,7 +70,7 @@ def by_testlet(random: np.random.Generator) -> dict[str, pd.DataFrame]:
     }
     scoring = {**LONG, "person": "person", "parameters": pool, "scaling": 1.7}
     return {
-        arm: analyse(log.merge(log.dif.ability(**scoring)), "true_score", 2)
+        arm: analyze(log.merge(log.dif.ability(**scoring)), "true_score", 2)
         for arm, log in logs.items()
     }
 

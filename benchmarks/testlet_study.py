@@ -45,7 +45,7 @@ POOL = datasets.zwick_thayer_pool()
 def replicate(
     condition: Condition, count: int, random: np.random.Generator
 ) -> pd.DataFrame:
-    """Simulate, score and analyse some replications: a row for each item in each."""
+    """Simulate, score and analyze some replications: a row for each item in each."""
     log = simulate.adaptive_testlets(
         POOL,
         n_reference=condition.n,

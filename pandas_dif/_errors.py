@@ -18,7 +18,7 @@ class DIFError(ValueError):
 
 
 class DIFWarning(UserWarning):
-    """Something changed who is analysed, or casts doubt on the whole run."""
+    """Something changed who is analyzed, or casts doubt on the whole run."""
 
     __module__ = "pandas_dif"
 

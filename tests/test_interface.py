@@ -85,7 +85,7 @@ def test_defaults_are_the_same_wherever_they_are_written(name):
             assert parameters[field.name].default == field.default, field.name
 
 
-def analyse(frame, name, **options):
+def analyze(frame, name, **options):
     own = {**METHODS[name], "match": "theta"} if METHODS[name] else {}
     call = getattr(frame.assign(se=0.3).dif, name)
     return call(item=items_of(frame), **own, **options)
@@ -94,7 +94,7 @@ def analyse(frame, name, **options):
 @pytest.mark.parametrize("name", METHODS)
 def test_results_survive_parquet_and_csv(name, tmp_path):
     frame = simulate().assign(cohort=lambda df: df.id % 2)
-    result = analyse(frame, name, group=["g", "cohort"], by="form")
+    result = analyze(frame, name, group=["g", "cohort"], by="form")
     check_result(result, ["form"])
     result.to_parquet(tmp_path / "result.parquet")
     assert_same(pd.read_parquet(tmp_path / "result.parquet"), result)
@@ -106,7 +106,7 @@ def test_results_survive_parquet_and_csv(name, tmp_path):
 def test_columns_and_dtypes_do_not_depend_on_the_data(name):
     frame = simulate()
     hopeless = frame.assign(**dict.fromkeys(items_of(frame)[3:], 1))
-    usual, odd = (analyse(data, name, group="g") for data in (frame, hopeless))
+    usual, odd = (analyze(data, name, group="g") for data in (frame, hopeless))
     pd.testing.assert_series_equal(usual.dtypes, odd.dtypes)
 
 

@@ -39,7 +39,7 @@ def _span(part: pd.DataFrame, person: Any) -> tuple[Any, ...]:
 
 
 def _mend_seams(parts: list[tuple[Delayed, Any]], person: Label) -> list[Delayed]:
-    """Hand a person who spans neighbouring partitions to the first of them."""
+    """Hand a person who spans neighboring partitions to the first of them."""
     mended = []
     for place, (part, (_, last)) in enumerate(parts):
         before = parts[place - 1][1][1] if place else None

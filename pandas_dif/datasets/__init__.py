@@ -28,7 +28,7 @@ def kim_table() -> pd.DataFrame:
     -------
     DataFrame
         One row a cell: ``sex``, ``total`` (0 to 20, over ten items), ``item10``
-        (0, 1 or 2) and ``count``. Analyse it with ``freq_weights="count"``.
+        (0, 1 or 2) and ``count``. Analyze it with ``freq_weights="count"``.
 
     References
     ----------

@@ -17,7 +17,7 @@ from pandas_dif.stats.anchor import (
     Scatter,
     Shifts,
     Sums,
-    centred_by_booklet,
+    centered_by_booklet,
     largest_cluster,
 )
 
@@ -78,7 +78,7 @@ def robust_anchor(sample: Sample) -> Bools:
     """The items of ``sample.anchor`` that agree. All of them if too few can be placed.
 
     Each booklet's total has a bias of its own, which scatters the fair items. So they
-    are first centred by booklet, and then chosen again on totals over those so far.
+    are first centered by booklet, and then chosen again on totals over those so far.
     """
     evidence = anchor_evidence(sample)
     if evidence is None or evidence.cluster is None:
@@ -89,8 +89,8 @@ def robust_anchor(sample: Sample) -> Bools:
     forms, booklet = np.unique(given, axis=1, return_inverse=True)
     if forms.any(axis=0).sum() < 2:
         return anchor
-    centre = partial(centred_by_booklet, booklet=booklet.ravel())
-    shifts = evidence.shifts_in(evidence.weighted, centre)
+    center = partial(centered_by_booklet, booklet=booklet.ravel())
+    shifts = evidence.shifts_in(evidence.weighted, center)
     for passes in range(_MORE_PASSES + 1):
         cluster = largest_cluster(shifts)
         if cluster is None or (passes and (cluster.members == anchor[items]).all()):

@@ -35,9 +35,9 @@ class Decision:
 
 
 def decide(method: Method, sample: Sample) -> Decision:
-    """Analyse a sample, adjust its p-values and class its items."""
+    """Analyze a sample, adjust its p-values and class its items."""
     options = sample.options
-    findings = method.analyse(sample)
+    findings = method.analyze(sample)
     p_values = np.append(findings["p_value"], np.ones(findings.passed_over))
     p_adjusted = adjusted(p_values, options.p_adjust, options.alpha)[: len(findings.n)]
     significant = p_adjusted < options.alpha

@@ -114,7 +114,7 @@ class Method(ABC):
         return np.ones(len(n_categories), bool)
 
     def check(self, data: Data) -> None:  # noqa: B027
-        """Refuse data that it cannot analyse."""
+        """Refuse data that it cannot analyze."""
 
     def grouped(self, sample: Sample) -> Sample:
         """The sample with the groups that the checks and purification go by."""
@@ -129,7 +129,7 @@ class Method(ABC):
         return self
 
     @abstractmethod
-    def analyse(self, sample: Sample) -> Findings:
+    def analyze(self, sample: Sample) -> Findings:
         """Test ``sample.studied`` against ``sample.anchor``."""
 
     def classify(self, findings: Findings, significant: Bools, alpha: float) -> Ints:

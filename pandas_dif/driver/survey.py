@@ -66,7 +66,7 @@ class SurveyMethod(Method):
             }
             check_survey(self.survey, data.encoded.map(lambda part: part.rows), labels)
 
-    def analyse(self, sample: Sample) -> Findings:
+    def analyze(self, sample: Sample) -> Findings:
         if self.survey is None:
             return self.describe(sample)
         # Model-based variances mean nothing on weights, and are thrown away.

@@ -1,4 +1,4 @@
-"""Methods side by side: a grid of items by methods, coloured by class."""
+"""Methods side by side: a grid of items by methods, colored by class."""
 
 from __future__ import annotations
 
@@ -33,7 +33,7 @@ def agreement(panels: Sequence[Panel], ax: Any) -> list[Axes]:
     room = room if ax is None else style.inches(axes[0])[0]
     for place, (one, sides) in enumerate(zip(axes, comparisons, strict=True)):
         style.dress(one, sides.title, room)
-        rows.draw(one, labelled=ax is not None or place % columns == 0)
+        rows.draw(one, labeled=ax is not None or place % columns == 0)
         for panel in (panel for panel in panels if panel.sides == sides):
             _column(one, rows, panel, methods.index(panel.method), room / len(methods))
         letters = max(int(room / len(methods) / style.LETTER), 6)

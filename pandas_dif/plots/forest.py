@@ -94,7 +94,7 @@ def _reach(panels: Sequence[Panel], points: list[str], ends: list[str]) -> float
 
 
 def _scale(ax: Axes, rows: Rows, panel: Panel, reach: float) -> dict[str, Artist]:
-    """Centre the axis on no DIF, shade the bands, and give their legend entries."""
+    """Center the axis on no DIF, shade the bands, and give their legend entries."""
     ax.set_xlim(-reach, reach)
     ax.xaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], symmetric=True))
     ax.axvline(0, color=style.MUTED, linewidth=0.8, zorder=1)

@@ -46,7 +46,7 @@ def heatmap(panels: Sequence[Panel], ax: Any) -> list[Axes]:
         style.dress(one, "\n".join(title), room)
         places = [comparisons.index(panel.sides) for panel in own]
         mesh = _cells(one, rows, own, places, len(labels), room / len(labels))
-        rows.draw(one, labelled=ax is not None or one is axes[0])
+        rows.draw(one, labeled=ax is not None or one is axes[0])
         one.set_ylim(rows.height, 0)
         _columns(one, labels, room / len(labels))
         _bar(one, mesh, own, shared, room)

@@ -119,10 +119,10 @@ class Rows:
         letters = max(map(width, self.labels))
         return letters * style.LETTER + 0.3, max(self.height, 6) * ROW + _CHROME
 
-    def draw(self, ax: Axes, *, labelled: bool = True) -> None:
+    def draw(self, ax: Axes, *, labeled: bool = True) -> None:
         labels, properties = typed(self.labels)
         ax.set_yticks(self.ticks, labels, fontsize=style.SIZE, **properties)
-        ax.tick_params(axis="y", length=0, labelleft=labelled)
+        ax.tick_params(axis="y", length=0, labelleft=labeled)
         ax.spines["left"].set_visible(False)
         ax.set_ylim(self.height + 0.2, -0.2)
         for edge in self.crowd or ():
@@ -249,5 +249,5 @@ def grid(
     room = room - 0.2 if ax is None else 0.9 * style.inches(axes[0])[0]
     for place, (one, title) in enumerate(zip(axes, titles(panels), strict=True)):
         style.dress(one, title, room)
-        rows.draw(one, labelled=ax is not None or place % columns == 0)
+        rows.draw(one, labeled=ax is not None or place % columns == 0)
     return rows, axes, room, axes[columns - 1 if ax is None else -1]

@@ -31,8 +31,8 @@ class Look:
     line: Any = "-"
 
 
-# Blue and orange, after Okabe and Ito, differ under every common colour deficiency.
-# Blue is always the reference group's side. Shape repeats what colour says.
+# Blue and orange, after Okabe and Ito, differ under every common color deficiency.
+# Blue is always the reference group's side. Shape repeats what color says.
 GROUPS = {"reference": Look("#0072B2", "o"), "focal": Look("#D55E00", "s", "--")}
 THIRDS = {
     "low": GROUPS["reference"],
@@ -47,7 +47,7 @@ CLASSES = {
     "C+": Look("#A63F00", "D"),
     "no class": Look(INK, "v"),
 }
-#: The classes' colours for areas, and for text on those areas.
+#: The classes' colors for areas, and for text on those areas.
 FILLS = {
     "C-": ("#004C85", "white"),
     "B-": ("#7FC1EA", INK),
@@ -111,7 +111,7 @@ def _keep_inside(ax: Axes) -> None:
     box = ax.get_position(original=True)
     if not np.allclose(box.extents, spec.get_position(figure).extents):
         return
-    # It may reach the figure's edge, or half way to a neighbour.
+    # It may reach the figure's edge, or half way to a neighbor.
     gaps = (
         np.array([figure.subplotpars.wspace, figure.subplotpars.hspace])
         * 0.5
@@ -141,7 +141,7 @@ def dress(ax: Axes, title: str = "", room: float | None = None) -> None:
     ax.spines[["top", "right"]].set_visible(False)
     ax.spines[["left", "bottom"]].set_color(MUTED)
     ax.tick_params(labelsize=SIZE, color=MUTED)
-    ax.set_facecolor("white")  # which the colours need, whatever the style
+    ax.set_facecolor("white")  # which the colors need, whatever the style
     ax.grid(False)
     ax.set_axisbelow(True)
     letters = max(int((room or inches(ax)[0]) / LETTER * SIZE / (SIZE + 1)), 12)
@@ -150,7 +150,7 @@ def dress(ax: Axes, title: str = "", room: float | None = None) -> None:
 
 
 def favors(sides: Sides, room: float) -> str:
-    """Who is favoured on each side of a horizontal axis ``room`` inches wide."""
+    """Who is favored on each side of a horizontal axis ``room`` inches wide."""
     letters = max(int(room / LETTER) - 2, 15)
     left = f"← {wrap(sides.favoring('reference'), letters, 2)}"
     right = f"{wrap(sides.favoring('focal'), letters, 2)} →"

@@ -49,7 +49,7 @@ def signed(severity: Ints, estimate: Floats) -> Ints:
 
 
 def favored(estimate: Floats) -> NDArray[np.object_]:
-    """The group that each estimate favours; None if it is 0 or missing."""
+    """The group that each estimate favors; None if it is 0 or missing."""
     sides = np.array([None, "reference", "focal"], object)
     return sides[(estimate < 0) + 2 * (estimate > 0)]
 

@@ -115,7 +115,7 @@ def plot_item(
     exact : bool, default False
         With `key`: compare answers letter for letter.
     min_people : int, optional
-        Merge neighbouring strata until each observed point has this many people of each
+        Merge neighboring strata until each observed point has this many people of each
         group. The matching is kept: in a point, the reference group is weighted to the
         focal group's spread over the strata. So are `within` cells, always. By default
         nothing else is merged if bins were asked for or there are up to 30 whole

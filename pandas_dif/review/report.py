@@ -78,7 +78,7 @@ def report(
     path: str | os.PathLike[str] | None = None,
     progress: bool = True,
 ) -> Report:
-    """Analyse a test, and make one self-contained HTML page for its reviewers.
+    """Analyze a test, and make one self-contained HTML page for its reviewers.
 
     The page opens with any doubts of :func:`diagnose`, a summary, the effect on total
     scores and the groups. Each comparison then has a forest plot, a card for each

@@ -24,7 +24,7 @@ def summary(result: pd.DataFrame, *, by: Labels = None) -> pd.DataFrame:
     result : DataFrame
         A result of any method. It may have been filtered, merged, stacked with others
         or read from a file. Rows with no ``method``, as a left merge adds for items
-        that were not analysed, belong to no comparison and are not counted.
+        that were not analyzed, belong to no comparison and are not counted.
     by : label or list of labels, optional
         Columns to count apart, such as an item bank's content area; ``[]`` for none.
         By default, those that the result names in ``by_columns``.

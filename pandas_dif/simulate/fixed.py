@@ -45,7 +45,7 @@ def fixed_form(
         Multiplies every slope. Pass 1.7 for parameters in the normal metric.
     replications : int, optional
         Stack this many independent samples, numbered from 1 in a first column
-        ``replication``, to be analysed with ``by="replication"``.
+        ``replication``, to be analyzed with ``by="replication"``.
     seed : int or numpy.random.Generator, optional
         The same seed gives the same data, under one version of numpy.
 

@@ -45,8 +45,8 @@ class Sums:
         return _mantel(self.powers.swapaxes(0, 1), focal)
 
     def scatter(self, levels: Floats) -> Scatter:
-        centred = levels - levels.mean()
-        by_level = np.stack([np.ones_like(centred), centred, centred**2])
+        centered = levels - levels.mean()
+        by_level = np.stack([np.ones_like(centered), centered, centered**2])
         (n, t, tt), (x, xt, _), (xx, _, _) = np.moveaxis(by_level @ self.powers, 3, 1)
         x, xt = (values * self.step[:, None, None] for values in (x, xt))
         xx, per = xx * self.step[:, None, None] ** 2, 1 / np.maximum(n, 1e-300)
@@ -119,15 +119,15 @@ class Shifts:
         heights = np.exp(np.maximum(z, -50, out=z), out=z).sum(axis=0)
         return float(grid[heights.argmax()]), float(heights.max())
 
-    def is_tilted(self, centre: float, bar: float) -> bool:
-        """Whether a cluster at ``centre`` is ``bar`` standard errors of an item off 0.
+    def is_tilted(self, center: float, bar: float) -> bool:
+        """Whether a cluster at ``center`` is ``bar`` standard errors of an item off 0.
 
         In small samples two clusters melt into one that lies between them, so half
         of that will do if the items clearly disagree.
         """
-        z = abs(centre) * math.sqrt(statistics.median(self.variance.tolist()))
+        z = abs(center) * math.sqrt(statistics.median(self.variance.tolist()))
         p = special.chdtrc(len(self.shift), ((self.shift / self.width) ** 2).sum())
-        return bool(abs(centre) > _SLACK and z > bar - 0.5 * (p < 0.01))
+        return bool(abs(center) > _SLACK and z > bar - 0.5 * (p < 0.01))
 
     def false_flags(self, gap: float) -> float:
         """The share of fair items that a ``gap`` alone makes significant at 5%.
@@ -138,7 +138,7 @@ class Shifts:
         return float(np.mean(special.ndtr(drift - 1.96) + special.ndtr(-drift - 1.96)))
 
 
-def centred_by_booklet(
+def centered_by_booklet(
     excess: Floats, variance: Floats, with_rest: Floats, booklet: Ints
 ) -> Shifts:
     """The shifts once each booklet's own peak is moved to 0.
@@ -151,13 +151,13 @@ def centred_by_booklet(
         return whole
     slope = np.zeros(len(excess))
     slope[whole.placed] = whole.slope
-    centres = np.full(len(booklet), whole.peak()[0])
+    centers = np.full(len(booklet), whole.peak()[0])
     clear = np.bincount(booklet, variance.sum(axis=0)) >= _CLEAR
     for cells in (booklet == one for one in np.flatnonzero(clear)):
         share = ratio(variance[:, cells].sum(axis=1), variance.sum(axis=1), 0)
         own = Shifts.of(excess[:, cells], variance[:, cells], with_rest * share)
-        centres[cells] = own.peak()[0] * own.slope.mean() / slope[own.placed].mean()
-    return Shifts.of(excess - variance * np.outer(slope, centres), variance, with_rest)
+        centers[cells] = own.peak()[0] * own.slope.mean() / slope[own.placed].mean()
+    return Shifts.of(excess - variance * np.outer(slope, centers), variance, with_rest)
 
 
 @dataclass(frozen=True)
@@ -182,17 +182,17 @@ def largest_cluster(comparisons: list[Shifts]) -> Cluster | None:
     offsets, bar = [], 1 + 0.5 * np.log10(len(comparisons))
     for shifts in comparisons:
         if len(shifts.shift) >= _FEWEST:
-            centre, _ = shifts.peak()
-            squares[shifts.placed] += ((shifts.shift - centre) / shifts.width) ** 2
+            center, _ = shifts.peak()
+            squares[shifts.placed] += ((shifts.shift - center) / shifts.width) ** 2
             df += shifts.placed
-            offsets += [(shifts.is_tilted(centre, bar), abs(centre), centre)]
+            offsets += [(shifts.is_tilted(center, bar), abs(center), center)]
     if not df.any():
         return None
     reach = special.chdtri(np.maximum(df, 1), special.chdtrc(1, 4))
     distance = np.where(df > 0, squares / reach, np.inf)
     members = distance <= max(1, np.sort(distance)[_FEWEST - 1])
-    tilted, _, centre = max(offsets)
-    return Cluster(members, centre, tilted)
+    tilted, _, center = max(offsets)
+    return Cluster(members, center, tilted)
 
 
 def rivalry(shifts: Shifts, members: Bools) -> float:

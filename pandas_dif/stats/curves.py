@@ -67,7 +67,7 @@ def observed_curves(
 
     z2 = normal_quantile(1 - alpha / 2) ** 2
     share = ratio(mean - low, high - low)
-    centre = (cells.n * share + z2 / 2) / (cells.n + z2)
+    center = (cells.n * share + z2 / 2) / (cells.n + z2)
     reach = np.sqrt(z2 * (cells.n * np.abs(share * (1 - share)) + z2 / 4)) / (
         cells.n + z2
     )
@@ -76,7 +76,7 @@ def observed_curves(
     half = t * np.sqrt(ratio(cells.variance, df))
     bottom, top = (
         np.where(
-            binary, low + (high - low) * (centre + sign * reach), mean + sign * half
+            binary, low + (high - low) * (center + sign * reach), mean + sign * half
         )
         for sign in (-1, 1)
     )

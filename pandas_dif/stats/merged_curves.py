@@ -23,7 +23,7 @@ def merged_curves(
     least: float,
     alpha: float,
 ) -> Curves:
-    """Merge the strata of one score, then neighbours, to ``least`` people a group.
+    """Merge the strata of one score, then neighbors, to ``least`` people a group.
 
     ``counts`` and ``weighted`` are stratum × group × category, the same unless there
     are sampling weights. ``axis`` is each stratum's score, lower end and upper end.
@@ -47,11 +47,11 @@ def merged_curves(
         # Kish's effective size. In the focal group it is the number of people.
         size = 1 / _sums(ratio(part[:, None] ** 2, n, 0), point)
         table = _sums(part[:, None, None] * shares, point) * size[..., None]
-        centre = _sums(part * score, point)
+        center = _sums(part * score, point)
     else:
         focal, table = np.zeros(len(n)), _sums(weighted, point)
-        centre = np.unique(score)
-    found = observed_curves(table[None], scores[None], centre[None], alpha)
+        center = np.unique(score)
+    found = observed_curves(table[None], scores[None], center[None], alpha)
     low, high = _ends(lower, upper, point)
     gap = found.mean[..., 0] - found.mean[..., 1]
     return replace(
@@ -74,9 +74,9 @@ def score_distribution(weighted: Floats, axis: Floats, most: int) -> Curves:
         place = np.unique((score - values[0]) // width, return_inverse=True)[1]
     people = _sums(weighted[held].sum(axis=2), place)[None]
     low, high = _ends(lower, upper, place)
-    centre = _sums(score, place) / np.bincount(place)
+    center = _sums(score, place) / np.bincount(place)
     return Curves(
-        centre[None],
+        center[None],
         np.zeros_like(people),
         people,
         score_low=low[None],

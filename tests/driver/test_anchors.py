@@ -20,8 +20,8 @@ def literal_anchor(frame):
     scores, n, share = frame[items], total.value_counts(), focal.groupby(total).mean()
     u = (scores - scores.groupby(total).transform("mean"))[focal].sum()
     v = scores.groupby(total).var().mul(n * share * (1 - share), axis=0).sum()
-    centred = scores - scores.groupby(focal).transform("mean")
-    c = centred.apply(lambda item: item.cov(centred.sum(axis=1) - item))
+    centered = scores - scores.groupby(focal).transform("mean")
+    c = centered.apply(lambda item: item.cov(centered.sum(axis=1) - item))
     slope = (c / v / (c.sum() / v.sum())).clip(0.25, 4)
     y, h = u / (v * slope), np.sqrt(1 / v + 0.01) / slope
     grid = np.linspace(y.min(), y.max(), 401)

@@ -98,11 +98,11 @@ def test_overlap_is_doubted_on_a_given_score_too(method):
 
 def test_the_figures_are_those_of_the_plain_formulas():
     found, items = checks(SOUND), items_of(SOUND)
-    centred = SOUND[items] - SOUND.groupby("g")[items].transform("mean")
-    total = centred.sum(axis=1)
-    lowest = min(centred[item].corr(total - centred[item]) for item in items)
+    centered = SOUND[items] - SOUND.groupby("g")[items].transform("mean")
+    total = centered.sum(axis=1)
+    lowest = min(centered[item].corr(total - centered[item]) for item in items)
     assert found.value["reversed_items"] == pytest.approx(lowest)
-    alpha = 12 / 11 * (1 - centred.var().sum() / total.var())
+    alpha = 12 / 11 * (1 - centered.var().sum() / total.var())
     assert f"{alpha:.2f}" in found.message["short_total"]
     shares = pd.crosstab(SOUND[items].sum(axis=1), SOUND.g, normalize="columns")
     gap = (shares.F - shares.R).cumsum().abs().max()

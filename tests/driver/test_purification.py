@@ -62,7 +62,7 @@ def purified_by(flag, items=6):
     class Scripted(Method):
         name, measure, classed = "scripted", None, False
 
-        def analyse(self, sample):
+        def analyze(self, sample):
             p = np.ones(items)
             p[flag(sample.anchor)] = 0.001
             return Findings(

@@ -73,7 +73,7 @@ class Roles:
         return [column for column in single if column] + several
 
     @property
-    def labelled(self) -> dict[int | str, tuple[list[Column], int]]:
+    def labeled(self) -> dict[int | str, tuple[list[Column], int]]:
         """The columns of each role that has levels, with the limit on their number.
 
         A group column is known by its place.

@@ -28,13 +28,13 @@ def compile_codebook(facts: Facts, roles: Roles) -> Codebook:
     phrases = facts.left_out.phrases(long=roles.response is not None)
     if not facts.rows:
         cause = f"It has {'; '.join(phrases)}." if phrases else "It is empty."
-        raise DIFError(f"The frame has no row that can be analysed. {cause}")
+        raise DIFError(f"The frame has no row that can be analyzed. {cause}")
     if phrases:
         warn(f"Left out: {'; '.join(phrases)}.")
     levels = {
         role: settle(seen, ids=role == "item") for role, seen in facts.seen.items()
     }
-    for role, (columns, limit) in roles.labelled.items():
+    for role, (columns, limit) in roles.labeled.items():
         check_levels(columns, len(levels[role].cells), limit)
     for item, count in Counter(item for item, _ in facts.ladders).items():
         if count > 1:

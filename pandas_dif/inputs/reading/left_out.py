@@ -1,4 +1,4 @@
-"""Who cannot be analysed, and telling the user so."""
+"""Who cannot be analyzed, and telling the user so."""
 
 from __future__ import annotations
 
@@ -69,7 +69,7 @@ def find_lacks(
             argument, names = columns[0].argument, listing(c.name for c in columns)
             lacks.append(Lack(argument, f"{state} {argument} ({names})", rows))
 
-    for role, (columns, _) in roles.labelled.items():
+    for role, (columns, _) in roles.labeled.items():
         note(columns, labels[role].codes < 0)
     if person is not None:
         note(roles.persons, person < 0)

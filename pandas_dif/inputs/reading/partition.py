@@ -77,7 +77,7 @@ class Facts:
 
 @dataclass(frozen=True)
 class Partition:
-    """The rows that can be analysed, in the partition's own codes."""
+    """The rows that can be analyzed, in the partition's own codes."""
 
     rows: Rows
     labels: dict[int | str, Coded]
@@ -92,7 +92,7 @@ def read_partition(frame: pd.DataFrame, roles: Roles) -> Partition:
     """Read every column that has a role, once."""
     labels = {
         role: read_labels(columns, frame, limit)
-        for role, (columns, limit) in roles.labelled.items()
+        for role, (columns, limit) in roles.labeled.items()
     }
     weights = _read_weights(frame, roles.weights)
     match = None if roles.match is None else _numbers(frame, roles.match)

@@ -14,11 +14,11 @@ _TELLING = 0.001
 
 @dataclass(frozen=True)
 class Categories:
-    """The modelled categories of every item, numbered from 0 with none empty."""
+    """The modeled categories of every item, numbered from 0 with none empty."""
 
-    #: The modelled category of each original one, item × code.
+    #: The modeled category of each original one, item × code.
     lookup: Ints
-    #: Each modelled category's score, NaN past the last. Merged ones get their mean.
+    #: Each modeled category's score, NaN past the last. Merged ones get their mean.
     scores: Floats
     #: Item × original code: the category was merged into a neighbor.
     merged: Bools

@@ -55,8 +55,8 @@ def _scored(groups: list[Patterns]) -> Iterator[tuple[Ints, Bools, Floats]]:
 def _standard_scores(counts: Floats) -> Floats:
     shares = ratio(counts, counts.sum(axis=1, keepdims=True), 0)
     codes = np.arange(counts.shape[1])
-    centred = codes - (shares @ codes)[:, None]
-    return ratio(centred, np.sqrt((shares * centred**2).sum(axis=1))[:, None], 0)
+    centered = codes - (shares @ codes)[:, None]
+    return ratio(centered, np.sqrt((shares * centered**2).sum(axis=1))[:, None], 0)
 
 
 def first_values(layout: Layout, counts: Floats, loadings: Floats) -> Floats:

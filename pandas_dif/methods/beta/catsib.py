@@ -129,7 +129,7 @@ class Catsib(CorrectedMethod):
     def columns(self) -> tuple[str, ...]:
         return (*super().columns, "intervals", "intervals_used")
 
-    def analyse(self, sample: Sample) -> Findings:
+    def analyze(self, sample: Sample) -> Findings:
         corrected = self.correct(sample, self.slope)
         found, margins, intervals = zip(
             *(

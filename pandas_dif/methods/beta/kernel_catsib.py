@@ -134,7 +134,7 @@ class KernelCatsib(CorrectedMethod):
         if self.bandwidth is not None:
             check_number("bandwidth", self.bandwidth, at_least=0.001, below=100)
 
-    def analyse(self, sample: Sample) -> Findings:
+    def analyze(self, sample: Sample) -> Findings:
         corrected, layout = self.correct(sample), _layout(sample, 1)
         rows = corrected.parts.whole
         gap, variance = np.zeros((2, len(layout.items), layout.n_within))

@@ -199,7 +199,7 @@ class Sibtest(BetaMethod):
                     "cannot match people. Give more items as anchor=[...]."
                 )
 
-    def analyse(self, sample: Sample) -> Findings:
+    def analyze(self, sample: Sample) -> Findings:
         members, anchor = (
             self._members(sample.book, sample.studied),
             AnchorItems(sample),

@@ -113,7 +113,7 @@ class GeneralizedMantelHaenszel(Method):
     def pooled(self) -> bool:
         return self.omnibus
 
-    def analyse(self, sample: Sample) -> Findings:
+    def analyze(self, sample: Sample) -> Findings:
         categories = sample.n_categories[sample.studied]
         width = max(int(categories.max()), 2)
         if (sample.n_groups - 1) * (width - 1) > _limits.DEGREES_OF_FREEDOM:

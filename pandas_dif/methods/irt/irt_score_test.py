@@ -188,7 +188,7 @@ class IRTScoreTest(ModelTest):
         self._bank[:] = [Bank.of(data, pool, int(self.quadrature_points))]
         return self.expect(data)
 
-    def analyse(self, sample: Sample) -> Findings:
+    def analyze(self, sample: Sample) -> Findings:
         return self._scored(sample).findings(sample.options.alpha)
 
     def curves(self, sample: Sample) -> Curves:

@@ -121,8 +121,8 @@ class IRTWald(ItemByItem):
         sample = _anchored(sample)
         return replace(sample, studied=sample.studied[~sample.anchor[sample.studied]])
 
-    def analyse(self, sample: Sample) -> Findings:
-        findings = super().analyse(sample)
+    def analyze(self, sample: Sample) -> Findings:
+        findings = super().analyze(sample)
         if sample.options.anchor is not None:
             return findings
         named = named_items(sample.book, sample.options, "studied")

@@ -60,7 +60,7 @@ def numbers(fitting: Fitting, item: int, test: ItemTest) -> dict[str, float]:
 
 
 def _thresholds(fitting: Fitting, item: int) -> Ints:
-    """The number of each modelled threshold among the item's own, from 1."""
+    """The number of each modeled threshold among the item's own, from 1."""
     return np.flatnonzero(np.diff(fitting.calibration.categories.lookup[item])) + 1
 
 

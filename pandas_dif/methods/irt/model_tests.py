@@ -99,7 +99,7 @@ class ItemByItem(ModelTest):
     def test(self, fitting: Fitting, item: int) -> ItemTest:
         """Test an item, by its place in the model."""
 
-    def analyse(self, sample: Sample) -> Findings:
+    def analyze(self, sample: Sample) -> Findings:
         with self.tracking() as progress:
             fitting = Fitting(sample, self, progress, self.merge)
             tests = list(self._tests(fitting))

@@ -101,8 +101,8 @@ def _block(level: Level) -> Block:
     elif np.count_nonzero(sd > 0) < 2:
         problem = "The correlation needs another item that varies."
     else:
-        centred = np.nan_to_num(level.scores - mean[:, None])
-        covariance = covariances(level.patterns.grids(), centred)
+        centered = np.nan_to_num(level.scores - mean[:, None])
+        covariance = covariances(level.patterns.grids(), centered)
         found = reliability(covariance, n > 1)
         problem = "The total does not vary, or too many responses are missing."
         if np.isnan(covariance[np.ix_(n > 1, n > 1)]).any():

@@ -166,7 +166,7 @@ class Distractors(Method):
         shares = ("share_reference", "share_focal")
         return ("option", *shares, "item_statistic", "item_df", "item_p_value")
 
-    def analyse(self, sample: Sample) -> Findings:
+    def analyze(self, sample: Sample) -> Findings:
         rows: list[dict[str, Any]] = []
         every = zip(self.chosen.cells(sample), self.chosen.options(sample), strict=True)
         for item, ((people, seen), options) in zip(sample.studied, every, strict=True):

@@ -21,15 +21,15 @@ def mean_and_sd(counts: Floats, scores: Floats) -> tuple[Floats, Floats]:
     return mean, np.sqrt(ratio(squares, np.maximum(n - 1, 0)))
 
 
-def covariances(grids: Iterable[Grid], centred: Floats) -> Floats:
+def covariances(grids: Iterable[Grid], centered: Floats) -> Floats:
     """Item × item; NaN where under two people took both.
 
-    ``centred`` holds item × category scores, less the item's mean for precision.
+    ``centered`` holds item × category scores, less the item's mean for precision.
     """
-    n, sums, products = np.zeros((3, len(centred), len(centred)))
+    n, sums, products = np.zeros((3, len(centered), len(centered)))
     for items, codes, people in grids:
         given = (codes != MISSING).astype(float)
-        values = centred[items[:, None], codes * (codes != MISSING)] * given
+        values = centered[items[:, None], codes * (codes != MISSING)] * given
         pairs, weighted = np.ix_(items, items), values * people
         n[pairs] += (given * people) @ given.T
         sums[pairs] += weighted @ given.T

@@ -118,8 +118,8 @@ def test_a_workbook(tmp_path):
 def test_parquet(tmp_path, options):
     pytest.importorskip("pyarrow")
     ordered = pd.CategoricalDtype(list(SCORES), ordered=True)
-    labelled = CLEAN.assign(**{q: CLEAN[q].map(LABELS).astype(ordered) for q in ITEMS})
-    for frame in (CLEAN, labelled.astype({"gender": "category"})):
+    labeled = CLEAN.assign(**{q: CLEAN[q].map(LABELS).astype(ordered) for q in ITEMS})
+    for frame in (CLEAN, labeled.astype({"gender": "category"})):
         frame.to_parquet(tmp_path / "exam.parquet")
         assert_same(
             mantel(pd.read_parquet(tmp_path / "exam.parquet", **options)), RESULT
@@ -146,13 +146,13 @@ def saved(request, tmp_path):
 
 def test_spss_and_stata_give_the_clean_result_or_point_to_score(saved):
     assert_same(mantel(saved(CLEAN)), RESULT)
-    labelled = saved(CLEAN, LABELS)
+    labeled = saved(CLEAN, LABELS)
     if saved.keeps_order:
-        assert_same(mantel(labelled), RESULT)
+        assert_same(mantel(labeled), RESULT)
     else:
         with pytest.raises(DIFError, match=r"dif\.score"):
-            mantel(labelled)
-    assert_same(mantel(labelled.dif.score(item=ITEMS, scores=SCORES)), RESULT)
+            mantel(labeled)
+    assert_same(mantel(labeled.dif.score(item=ITEMS, scores=SCORES)), RESULT)
 
 
 @pytest.mark.parametrize(
@@ -162,7 +162,7 @@ def test_spss_and_stata_give_the_clean_result_or_point_to_score(saved):
         (lambda frame: frame.fillna(9), LABELS, 9),
         (lambda frame: frame.replace({"q2": {1: 0}}), LABELS, None),
     ],
-    ids=["labelled code", "bare code", "unused label"],
+    ids=["labeled code", "bare code", "unused label"],
 )
 def test_labels_whose_positions_are_not_scores(saved, change, labels, code):
     frame = saved(change(CLEAN), labels)

@@ -46,7 +46,7 @@ def arrow(values):
     return pd.Series(pd.arrays.ArrowExtensionArray(values))
 
 
-def labelled(column, labels=LIKERT):
+def labeled(column, labels=LIKERT):
     return pd.Categorical.from_codes(column.fillna(-1).astype(int), labels, True)
 
 
@@ -70,13 +70,13 @@ DTYPES = {
     "printed": lambda x: x.map(str),
     "string": lambda x: TEXT(x).astype("string"),
     "text categories": lambda x: TEXT(x).astype(pd.CategoricalDtype(["1", "x", "0"])),
-    "ordered": lambda x: labelled(x, ["wrong", "right"]),
+    "ordered": lambda x: labeled(x, ["wrong", "right"]),
     "ordered numbers": lambda x: x.astype(pd.CategoricalDtype([0, 1, 9], True)),
-    "unused code": lambda x: labelled(2 * x, ["wrong", "omitted", "right"]),
+    "unused code": lambda x: labeled(2 * x, ["wrong", "omitted", "right"]),
     "arrow string": lambda x: arrow(pa.array(TEXT(x))),
     "arrow large string": lambda x: arrow(pa.array(TEXT(x), pa.large_string())),
     "arrow dictionary": lambda x: arrow(pa.array(TEXT(x)).dictionary_encode()),
-    "arrow ordered": lambda x: arrow(pa.array(labelled(x, ["wrong", "right"]))),
+    "arrow ordered": lambda x: arrow(pa.array(labeled(x, ["wrong", "right"]))),
     "arrow decimal": lambda x: arrow(pa.array(spelled([Decimal(0), Decimal(1)])(x))),
 }
 
@@ -204,21 +204,19 @@ def test_a_total_that_ends_in_9_or_99_is_no_code():
     "code", ["Omitted", "not_reached", "9 = Don’t know", "N.R. (no answer)"]
 )
 def test_a_label_for_no_answer_is_not_a_top_score(code):
-    frame = converted(GRADED, lambda x: labelled(x.fillna(4), [*LIKERT, code]))
+    frame = converted(GRADED, lambda x: labeled(x.fillna(4), [*LIKERT, code]))
     with pytest.raises(DIFError, match=r"'q1' has .* ordered categories.*dif\.score"):
         mantel(frame)
     assert_same(mantel(frame.dif.score(item=ITEMS, missing=code)), mantel(GRADED))
 
 
 def test_none_and_not_sure_are_labels_like_others():
-    frame = converted(
-        GRADED, lambda x: labelled(x, ["None", "Not sure", "Some", "All"])
-    )
+    frame = converted(GRADED, lambda x: labeled(x, ["None", "Not sure", "Some", "All"]))
     assert_same(mantel(frame), mantel(GRADED))
 
 
 def only_used(frame, labels=LIKERT):
-    return converted(frame, lambda x: labelled(x, labels).remove_unused_categories())
+    return converted(frame, lambda x: labeled(x, labels).remove_unused_categories())
 
 
 @pytest.mark.parametrize("merge", [{0: 1}, {3: 2}, {0: 3, 1: 3, 2: 3}])
@@ -243,9 +241,9 @@ def test_items_that_each_lack_another_category_are_refused():
 
 
 def test_reversed_and_unrelated_scales_stand_side_by_side():
-    frame = converted(GRADED, labelled).assign(
-        q2=labelled(GRADED.q2, LIKERT[::-1]),
-        q3=labelled(GRADED.q3, ["Never", "Monthly", "Weekly", "Daily"]),
+    frame = converted(GRADED, labeled).assign(
+        q2=labeled(GRADED.q2, LIKERT[::-1]),
+        q3=labeled(GRADED.q3, ["Never", "Monthly", "Weekly", "Daily"]),
     )
     assert_same(mantel(frame), mantel(GRADED))
 
@@ -253,7 +251,7 @@ def test_reversed_and_unrelated_scales_stand_side_by_side():
 def test_binary_labels_beside_partial_credit_warn():
     clean = simulate(5, categories=[2, 2, 2, 3, 3, 2])
     frame = converted(
-        clean, lambda x: labelled(x, ["wrong", "part", "right"][:: 3 - x.max()])
+        clean, lambda x: labeled(x, ["wrong", "part", "right"][:: 3 - x.max()])
     )
     with pytest.warns(DIFWarning, match="two different scales"):
         assert_same(mantel(frame), mantel(clean))
@@ -264,11 +262,11 @@ def test_binary_labels_beside_partial_credit_warn():
 )
 def test_numbers_among_labels_must_fit_their_positions(labels):
     with pytest.raises(DIFError, match="do not fit their positions"):
-        mantel(converted(GRADED, lambda x: labelled(x, labels)))
+        mantel(converted(GRADED, lambda x: labeled(x, labels)))
 
 
-def test_labelled_ends_and_numbers_sorted_as_text():
-    ends = converted(GRADED, lambda x: labelled(x, ["low", 2, 3, "high"]))
+def test_labeled_ends_and_numbers_sorted_as_text():
+    ends = converted(GRADED, lambda x: labeled(x, ["low", 2, 3, "high"]))
     assert_same(mantel(ends), mantel(GRADED))
     clean = converted(GRADED, lambda x: 5 * x)
     text = converted(

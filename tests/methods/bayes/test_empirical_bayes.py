@@ -110,7 +110,7 @@ def test_a_filtered_result_keeps_its_by_column(yearly):
     assert_frame_equal(empirical_bayes(yearly[late]), wanted)
 
 
-def test_a_left_merge_keeps_the_items_that_were_not_analysed(mh):
+def test_a_left_merge_keeps_the_items_that_were_not_analyzed(mh):
     bank = pd.DataFrame({"item": [*ITEMS, "new"], "area": "algebra"})
     found = empirical_bayes(bank.merge(mh, how="left"))
     assert_allclose(found[NUMBERS][:20], empirical_bayes(mh)[NUMBERS])

@@ -24,7 +24,7 @@ def counted(tables):
     return pd.DataFrame(cells, columns=["s", "g", "y"]).assign(n=np.ravel(tables))
 
 
-def analyse(tables, **options):
+def analyze(tables, **options):
     result = counted(tables).dif.mantel_haenszel(
         "y ~ g | s", freq_weights="n", **options
     )
@@ -39,16 +39,16 @@ def random_tables(least, most, strata=6):
 
 def test_values_from_r():
     """R 4.2.2, mantelhaen.test."""
-    row = analyse(TABLES)
+    row = analyze(TABLES)
     assert row.statistic == pytest.approx(9.621627412069007, rel=1e-12)
     assert row.p_value == pytest.approx(0.00192299255196564, rel=1e-12)
     assert row.odds_ratio == pytest.approx(3.43978830610339, rel=1e-12)
     interval = np.exp(np.array([row.conf_high, row.conf_low]) / -2.35)
     assert interval == pytest.approx([1.626729873937046, 7.273576136011581], rel=1e-12)
-    assert analyse(TABLES, exact=True).p_value == pytest.approx(
+    assert analyze(TABLES, exact=True).p_value == pytest.approx(
         0.00129957106670371, rel=1e-10
     )
-    tiny = analyse(12 * TABLES, exact=True).p_value
+    tiny = analyze(12 * TABLES, exact=True).p_value
     assert tiny == pytest.approx(6.93789066303943e-31, rel=1e-9, abs=0)
     assert (row.n_reference, row.n_focal, row.n_matched) == (89, 81, 170)
 
@@ -56,7 +56,7 @@ def test_values_from_r():
 @given(random_tables(1, 60))
 def test_equals_statsmodels(tables):
     theirs = StratifiedTable(tables.reshape(-1, 2, 2).transpose(1, 2, 0).astype(float))
-    row = analyse(tables, correction=False)
+    row = analyze(tables, correction=False)
     assert row.odds_ratio == pytest.approx(theirs.oddsratio_pooled)
     assert row.estimate == pytest.approx(-2.35 * theirs.logodds_pooled, abs=1e-12)
     assert row.std_error == pytest.approx(2.35 * theirs.logodds_pooled_se)
@@ -77,24 +77,24 @@ def test_exact_p_equals_enumeration(tables):
             grown[total + x] = grown.get(total + x, 0) + chance * n / sum(ways.values())
         chances = grown
     expected = sum(p for p in chances.values() if p <= chances[tables[:, 0].sum()])
-    assert analyse(tables, exact=True).p_value == pytest.approx(float(expected))
+    assert analyze(tables, exact=True).p_value == pytest.approx(float(expected))
 
 
 def test_exact_p_in_the_far_tail_equals_fishers():
     expected = stats.fisher_exact([[900, 100], [300, 700]]).pvalue
-    row = analyse([[900, 100, 300, 700]], exact=True)
+    row = analyze([[900, 100, 300, 700]], exact=True)
     assert row.p_value == pytest.approx(expected, rel=1e-8, abs=0)
 
 
 def test_the_continuity_correction_is_floored():
-    row = analyse([[94, 1, 5, 0]])
+    row = analyze([[94, 1, 5, 0]])
     assert (row.statistic, row.p_value, row.category) == (0, 1, "A")
     theirs = StratifiedTable([[[94, 1], [5, 0]]]).test_null_odds(correction=True)
     assert theirs.pvalue == pytest.approx(0.039, abs=5e-4)
 
 
 def test_breslow_day_at_an_odds_ratio_of_one():
-    row = analyse([[30, 10, 10, 30], [10, 30, 30, 10], [5, 0, 7, 0]])
+    row = analyze([[30, 10, 10, 30], [10, 30, 30, 10], [5, 0, 7, 0]])
     # Every fitted count is 20, with variance 5. The last stratum has an empty margin.
     assert (row.odds_ratio, row.breslow_day) == (1, pytest.approx(2 * 10**2 / 5))
     assert row.breslow_day_p == pytest.approx(stats.chi2.sf(40, 1))
@@ -106,7 +106,7 @@ def test_rasch_standard_error_and_focal_excess():
     total = a + b + c + d
     right = (a + c) / total
     information = ((a + b) * (c + d) / total * right * (1 - right)).sum()
-    row = analyse(TABLES)
+    row = analyze(TABLES)
     assert row.rasch_std_error == pytest.approx(2.35 / np.sqrt(information))
     assert row.focal_excess == pytest.approx((c - (c + d) * right).sum())
 
@@ -127,14 +127,14 @@ def test_rasch_standard_error_and_focal_excess():
     ],
 )
 def test_ets_classes(table, options, category):
-    assert analyse([table], **options).category == category
+    assert analyze([table], **options).category == category
 
 
 @pytest.mark.parametrize(
     ("table", "odds"), [([9, 4, 0, 8], np.inf), ([0, 8, 9, 4], 0.0)]
 )
 def test_an_extreme_odds_ratio_is_not_smoothed(table, odds):
-    row = analyse([table])
+    row = analyze([table])
     assert row.odds_ratio == odds
     assert row.estimate == (np.inf if odds == 0 else -np.inf)
     assert np.isnan(row.std_error)
@@ -143,23 +143,23 @@ def test_an_extreme_odds_ratio_is_not_smoothed(table, odds):
 
 
 def test_strata_with_one_group_or_one_person_change_only_the_counts():
-    row, more = analyse(TABLES), analyse([*TABLES, [1, 0, 0, 0], [0, 0, 4, 3]])
+    row, more = analyze(TABLES), analyze([*TABLES, [1, 0, 0, 0], [0, 0, 4, 3]])
     same = ["estimate", "std_error", "statistic", "breslow_day_p", "n_matched"]
     assert more[same].tolist() == pytest.approx(row[same].tolist())
     assert (more.n_reference, more.n_focal) == (90, 88)
 
 
 def test_tiny_p_values_are_not_zero():
-    row = analyse(40 * TABLES)
+    row = analyze(40 * TABLES)
     assert row.p_value == pytest.approx(stats.chi2.sf(row.statistic, 1), abs=0)
     assert 0 < row.p_value < 1e-80
-    assert 0 < analyse(10**9 * TABLES).p_value < 1e-300
-    assert 0 < analyse(1000 * TABLES, exact=True).p_value < 1e-300
+    assert 0 < analyze(10**9 * TABLES).p_value < 1e-300
+    assert 0 < analyze(1000 * TABLES, exact=True).p_value < 1e-300
 
 
 def test_exact_is_refused_for_a_huge_sample():
     with pytest.raises(DIFError, match="exact=False"):
-        analyse(10**6 * TABLES, exact=True)
+        analyze(10**6 * TABLES, exact=True)
 
 
 def test_troubled_items_keep_their_rows_and_spoil_no_other():
@@ -191,11 +191,11 @@ def test_adjustment_is_over_the_tested_items_of_one_comparison():
 
 
 def test_a_small_group_gets_numbers_but_no_class():
-    row = analyse(TABLES, min_n=82)
+    row = analyze(TABLES, min_n=82)
     assert pd.isna(row.category)
     assert "min_n=82" in row.note
-    assert row.estimate == analyse(TABLES).estimate
-    assert analyse(TABLES, min_n=81).category == "C-"
+    assert row.estimate == analyze(TABLES).estimate
+    assert analyze(TABLES, min_n=81).category == "C-"
 
 
 def test_a_polytomous_item_points_to_mantel(kim):

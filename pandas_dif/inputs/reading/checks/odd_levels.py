@@ -49,7 +49,7 @@ _REFERENCE = (
 
 def odd_columns(data: Data) -> Iterator[Suspicion]:
     """Columns with several spellings of a level, or a level for nearly everybody."""
-    for role, (columns, _) in data.book.roles.labelled.items():
+    for role, (columns, _) in data.book.roles.labeled.items():
         levels, names = data.book.levels[role], listing(c.name for c in columns)
         for same in levels.merged:
             yield Suspicion(MERGED, f"{listing(same)} in {names}")
