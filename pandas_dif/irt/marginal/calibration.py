@@ -55,6 +55,7 @@ class Calibration:
         model = Model.of(setup, np.zeros(layout.n_items, bool))
         loadings = np.where(layout.one_slope, np.abs(self.loadings), self.loadings)
         values = start.first_values(layout, setup.counts.sum(axis=0), loadings)
+        values = start.set_apart(layout, values, setup.counts)
         fit = maximize(Point.at(model, model.nearest(values)), tick=self.tick)
         if start.direction(fit.point.slopes[0]) < 0:
             values = fit.point.values.copy()

@@ -77,3 +77,19 @@ def first_values(layout: Layout, counts: Floats, loadings: Floats) -> Floats:
         found = np.append(slope, np.log(odds) / unique[item])
         values[layout.places(item)[: len(found)]] = found
     return values
+
+
+def set_apart(layout: Layout, values: Floats, counts: Floats) -> Floats:
+    """Each group's parameters: ``values`` for everyone, and a mean that suits it.
+
+    Only the first group fixes the origin, so a search is slow to move all the others.
+    """
+    pooled = counts.sum(axis=0)
+    slopes, scores = values[layout.slopes], _standard_scores(pooled)
+    loading = slopes / np.hypot(slopes, 2)
+    excess = (counts * scores).sum(axis=2) @ loading
+    means = np.clip(ratio(excess, counts.sum(axis=2) @ loading**2, 0), -2, 2)
+    origin = means[counts.any(axis=(1, 2)).argmax()]
+    groups = np.tile(values + origin * layout.rescalings(values)[1], (len(means), 1))
+    groups[:, -2] += means
+    return groups
